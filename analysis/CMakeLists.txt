@@ -1,0 +1,1 @@
+capflow_stage(analysis USES cf_acquire OpenCV GSL Threads::Threads)

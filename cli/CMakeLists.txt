@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(capflow ${sources})
+target_compile_options(capflow PRIVATE ${CAPFLOW_WARNINGS})
+target_link_libraries(capflow PRIVATE cf_compare)
+set_target_properties(capflow PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

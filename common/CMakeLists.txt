@@ -1,0 +1,1 @@
+capflow_stage(common USES PkgConfig::JANSSON PkgConfig::XML PkgConfig::ZIP CSV m)

@@ -1,0 +1,1 @@
+capflow_stage(compare USES cf_analysis cf_model PkgConfig::MPI)

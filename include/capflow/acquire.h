@@ -1,0 +1,65 @@
+/* Recordings to grey frames and their times. Memory does not depend on a recording's length. */
+#ifndef CAPFLOW_ACQUIRE_H
+#define CAPFLOW_ACQUIRE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "capflow/settings.h"
+
+/* A borrowed view, top row first. Pixels are uint8_t up to 8 bits and uint16_t above. */
+typedef struct {
+    const void *pixels;
+    int width, height, bits;
+    ptrdiff_t stride; /* bytes from one row to the next */
+    void *reserved[3];
+} cf_frame;
+
+/* What a recording holds. An unknown number is NAN and its source NULL. */
+typedef struct {
+    const char *format;
+    int width, height, bits;
+    long frames; /* whole frames that can be read */
+    /* The `fps` setting, else the file's recording rate. Never a video's playback rate. */
+    double fps;
+    const char *fps_source;
+    double playback_fps;
+    /* The `pixel_size` setting, else the file's calibration. */
+    double pixel_size_um;
+    const char *pixel_size_source;
+    double exposure_s;
+} cf_movie_info;
+
+/* One handle serves one thread at a time. */
+typedef struct cf_movie cf_movie;
+
+/* Opens a file, a folder of numbered pictures or a glob. The caller closes it. */
+CF_API cf_status cf_movie_open(const char *path, const cf_settings *settings, cf_movie **movie,
+                               cf_error *error);
+
+/* A recording of `count` frames laid out like `first`, each `step` bytes after the one before.
+ * The pixels stay the caller's and must outlive the movie. */
+CF_API cf_status cf_movie_from_memory(const cf_frame *first, long count, ptrdiff_t step,
+                                      const cf_settings *settings, cf_movie **movie,
+                                      cf_error *error);
+
+/* A second handle on the same recording, for another thread. */
+CF_API cf_status cf_movie_clone(const cf_movie *movie, cf_movie **clone, cf_error *error);
+CF_API void cf_movie_close(cf_movie *movie);
+
+CF_API const cf_movie_info *cf_movie_describe(const cf_movie *movie);
+
+/* What opening had to say, such as a recording cut short. NULL past the last. */
+CF_API const char *cf_movie_warning(const cf_movie *movie, int index);
+
+/* Frames are numbered from 0 and may be read in any order, though in sequence is quickest.
+ * The view holds until the handle's next read. */
+CF_API cf_status cf_movie_read(cf_movie *movie, long index, cf_frame *frame, cf_error *error);
+
+/* Seconds since frame 0, with stamps and gaps in file numbers honoured. NAN without a rate. */
+CF_API double cf_movie_time(const cf_movie *movie, long index);
+
+/* Writes a grey TIFF or PNG, chosen by the extension, with the values unscaled. */
+CF_API cf_status cf_frame_write(const cf_frame *frame, const char *path, cf_error *error);
+
+#endif

@@ -1,0 +1,63 @@
+/* Frames to sightings, objects and statistics. docs/method.md defines every quantity.
+ * An unknown number is NAN. */
+#ifndef CAPFLOW_ANALYSIS_H
+#define CAPFLOW_ANALYSIS_H
+
+#include "capflow/acquire.h"
+
+/* One object seen in one frame, in the recording's own pixels. */
+typedef struct {
+    long frame;
+    double time_s;
+    long particle; /* index of its object; -1 if unlinked */
+    double x, y, radius_px;
+    unsigned flags;
+} cf_sighting;
+
+typedef struct {
+    long particle, first_frame, last_frame, sightings;
+    double radius_um, radius_sd_um, offset_um, offset_sd_um, velocity_mm_s, velocity_sd_mm_s;
+    double d, eps, V, deformation, spacing_um;
+    int size_class; /* -1 if it is left out of the statistics */
+    unsigned flags;
+} cf_object;
+
+/* The objects of one size in a recording. Errors are standard errors of the mean, with those of
+ * the walls, the bore and the flow rate propagated. */
+typedef struct {
+    long n_objects;
+    double d, d_err, eps, eps_err, V, V_err;
+    double radius_um, offset_um, velocity_mm_s, deformation, spacing_um;
+    double bore_um, bore_err_um; /* the bore that d, eps and V rest on */
+    unsigned flags;              /* those that most of its objects carry */
+} cf_size_class;
+
+typedef struct cf_analysis cf_analysis;
+
+/* Measures a recording. Finding no object is a success with a warning. The caller frees it. */
+CF_API cf_status cf_analyze(cf_movie *movie, const cf_settings *settings, const cf_monitor *monitor,
+                            cf_analysis **analysis, cf_error *error);
+CF_API void cf_analysis_free(cf_analysis *analysis);
+
+/* Each returns NULL past the last. Size classes run from small to large. */
+CF_API const cf_sighting *cf_analysis_sighting(const cf_analysis *analysis, long index);
+CF_API const cf_object *cf_analysis_object(const cf_analysis *analysis, long index);
+CF_API const cf_size_class *cf_analysis_size_class(const cf_analysis *analysis, int index);
+CF_API const char *cf_analysis_warning(const cf_analysis *analysis, int index);
+
+/* Writes detections.csv, objects.csv and summary.json into `folder`, each whole or not at all. */
+CF_API cf_status cf_analysis_write(const cf_analysis *analysis, const char *folder,
+                                   cf_error *error);
+
+/* Rebuilds an analysis from a folder that cf_analysis_write filled, without the recording.
+ * `settings` may differ in all but those that decide what is seen in the frames. */
+CF_API cf_status cf_analysis_read(const char *folder, const cf_settings *settings,
+                                  const cf_monitor *monitor, cf_analysis **analysis,
+                                  cf_error *error);
+
+/* Writes the pictures for checking by eye into `folder`: overlay.png, strobe.png, spacetime.png
+ * and, with the `overlay` setting, overlay.mp4. */
+CF_API cf_status cf_analysis_draw(const cf_analysis *analysis, cf_movie *movie,
+                                  const cf_settings *settings, const char *folder, cf_error *error);
+
+#endif
