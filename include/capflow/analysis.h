@@ -5,6 +5,32 @@
 
 #include "capflow/acquire.h"
 
+/* Doubts about a sighting, an object or a size class; docs/outputs.md explains each. */
+typedef enum {
+    CF_FLAG_CUT = 1 << 0,
+    CF_FLAG_OVERLAPPING = 1 << 1,
+    CF_FLAG_SHORT_TRACK = 1 << 2,
+    CF_FLAG_AMBIGUOUS_TRAIN = 1 << 3,
+    CF_FLAG_MIGRATING = 1 << 4,
+    CF_FLAG_CLOSE_NEIGHBOUR = 1 << 5,
+    CF_FLAG_PLUG = 1 << 6,
+    CF_FLAG_THROUGH_WALL = 1 << 7,
+    CF_FLAG_STUCK = 1 << 8
+} cf_flag;
+
+/* The name that the outputs give to flag 1 << `bit`, such as "short_track". NULL past the last. */
+CF_API const char *cf_flag_name(int bit);
+
+/* The bore in one frame, in pixels. The point at `z` along the axis and `offset` from it is
+ * (x, y) + z * along + offset * across; the walls are at offsets of -radius_px and +radius_px. */
+typedef struct {
+    double x, y;               /* the point of the axis that is nearest the frame's centre */
+    double along_x, along_y;   /* unit vector, downstream */
+    double across_x, across_y; /* unit vector, to the top; to the left in a vertical channel */
+    double radius_px;
+    void *reserved[4];
+} cf_bore;
+
 /* One object seen in one frame, in the recording's own pixels. */
 typedef struct {
     long frame;
@@ -12,6 +38,8 @@ typedef struct {
     long particle; /* index of its object; -1 if unlinked */
     double x, y, radius_px;
     unsigned flags;
+    double z_px, offset_px; /* in the cf_bore of its frame */
+    double deformation;
 } cf_sighting;
 
 typedef struct {
@@ -39,11 +67,22 @@ CF_API cf_status cf_analyze(cf_movie *movie, const cf_settings *settings, const 
                             cf_analysis **analysis, cf_error *error);
 CF_API void cf_analysis_free(cf_analysis *analysis);
 
-/* Each returns NULL past the last. Size classes run from small to large. */
+/* Each returns NULL past the last. Sightings are in order of frame, objects in order of
+ * appearance, and size classes run from small to large. */
 CF_API const cf_sighting *cf_analysis_sighting(const cf_analysis *analysis, long index);
 CF_API const cf_object *cf_analysis_object(const cf_analysis *analysis, long index);
 CF_API const cf_size_class *cf_analysis_size_class(const cf_analysis *analysis, int index);
 CF_API const char *cf_analysis_warning(const cf_analysis *analysis, int index);
+
+/* Where the bore is in a frame, with the camera's drift followed. A frame that was not measured
+ * gets the bore of the nearest one that was. */
+CF_API cf_bore cf_analysis_bore(const cf_analysis *analysis, long frame);
+
+/* The scale that the results rest on, whether given, read from the file or derived from `bore`. */
+CF_API double cf_analysis_pixel_size_um(const cf_analysis *analysis);
+
+/* Stores `count` points, in order around a sighting's outline, as x0, y0, x1, y1, ... */
+CF_API void cf_analysis_outline(const cf_analysis *analysis, long sighting, int count, double *xy);
 
 /* Writes detections.csv, objects.csv and summary.json into `folder`, each whole or not at all. */
 CF_API cf_status cf_analysis_write(const cf_analysis *analysis, const char *folder,

@@ -1,0 +1,26 @@
+/* What the pictures need from an analysis beyond the public API. */
+#ifndef CF_ANALYSIS_VIEW_H
+#define CF_ANALYSIS_VIEW_H
+
+#include "capflow/analysis.h"
+
+typedef struct {
+    int width, height;
+    long first_frame, last_frame; /* the range that was measured, both included */
+    long sightings, objects;
+    /* width * height grey levels of the empty channel, in the recording's own units. NULL in an
+     * analysis that was read from a folder. */
+    const float *background;
+} cf_analysis_view;
+
+cf_analysis_view cf_analysis_look(const cf_analysis *analysis);
+
+/* The index of the first sighting in `frame` or, if it has none, in a later one. */
+long cf_analysis_first_sighting(const cf_analysis *analysis, long frame);
+
+/* The pixel at which the point (z, offset) of the plane through the axis shows in `frame`. Both are
+ * true lengths in pixels, as in cf_sighting: refraction is put back where it was corrected. */
+void cf_analysis_to_pixel(const cf_analysis *analysis, long frame, double z_px, double offset_px,
+                          double *x, double *y);
+
+#endif
