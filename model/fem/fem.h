@@ -1,0 +1,51 @@
+/* The finite-element core as the rest of the library sees it. docs/model.md has the method. */
+#ifndef CF_MODEL_FEM_H
+#define CF_MODEL_FEM_H
+
+#include "capflow/model.h"
+
+/* Rises whenever a change here can move a result, so that stored results are solved again. */
+enum {
+    CF_FEM_VERSION = 1
+};
+
+typedef enum {
+    CF_FEM_VELOCITY,  /* ignores phi, Re and Ca */
+    CF_FEM_STABILITY, /* ignores eps */
+    CF_FEM_GENERAL
+} cf_fem_model;
+
+/* Flags of cf_fem_solve. */
+enum {
+    /* For the inner points of a root search: the same values sooner, with every _err NAN. */
+    CF_FEM_NO_ESTIMATE = 1
+};
+
+/* Keeps the last solution and its factorisation, and starts the next solve from them when it is
+ * close by. That moves a result by no more than Newton's tolerance; after cf_fem_reset a result
+ * depends on its case alone. PETSc and MPI start at the first solve. The caller frees it. */
+typedef struct cf_fem cf_fem;
+cf_status cf_fem_create(cf_fem **fem, cf_error *error);
+void cf_fem_free(cf_fem *fem);
+void cf_fem_reset(cf_fem *fem);
+
+/* Checks the case, then solves it. eps may be negative. A failure is CF_SOLVE_FAILED with the
+ * reason and a remedy; it leaves the handle reset and `prediction` untouched. */
+cf_status cf_fem_solve(cf_fem *fem, cf_fem_model model, const cf_case *problem, int flags,
+                       cf_prediction *prediction, cf_error *error);
+
+/* The functions below read the last solve, which must have succeeded with no reset since. They
+ * use the tube's coordinates, in bores: its axis is z, and the centroid is at x = eps, z = 0.
+ * Velocities are in the object's frame. */
+
+/* Writes velocity, pressure and phase in 3D to `folder`/fields.vtu, and the interface to
+ * `folder`/interface.vtu, for ParaView. The folder must exist. */
+cf_status cf_fem_write_vtk(const cf_fem *fem, const char *folder, cf_error *error);
+
+/* Streamlines in the plane of symmetry, inside and outside the object, between z = -half_length
+ * and half_length: `count` pairs (z, x), in which a pair of NANs ends each line. The caller frees
+ * `points`. */
+cf_status cf_fem_streamlines(const cf_fem *fem, double half_length, double **points, int *count,
+                             cf_error *error);
+
+#endif
