@@ -1,0 +1,78 @@
+/* Measurements beside predictions: add the rows, predict, write. docs/comparison.md has the rules.
+ */
+#ifndef CF_COMPARE_COMPARISON_H
+#define CF_COMPARE_COMPARISON_H
+
+#include "capflow/analysis.h"
+#include "capflow/settings.h"
+#include "common/flow.h"
+
+typedef struct {
+    const char *header, *text;
+} cf_cell;
+
+/* One size class of a recording, or one row of a table. Pointers may be NULL, except `name`. */
+typedef struct {
+    const char *name, *series;
+    /* NAN where unknown. n_objects is -1 for a table row that does not give it, and 0 for a
+     * recording in which nothing was found. */
+    cf_size_class measured;
+    cf_flow flow;
+    const cf_settings *settings; /* gives models, accuracy and L; is listed in the report */
+    bool synthetic;
+
+    /* The user's own columns. Those that a comparison writes itself are dropped. */
+    const cf_cell *extra;
+    int n_extra;
+
+    /* Where cf_analysis_write and cf_analysis_draw wrote. The size classes of a recording are
+     * consecutive rows with the same folder. */
+    const char *folder;
+    int size_class;
+
+    const char *const *warnings;
+    int n_warnings;
+    const char *failure; /* why the row could not be read or measured, with the remedy */
+} cf_measurement;
+
+/* What became of a row, for a summary. Strings are borrowed from the comparison. */
+typedef struct {
+    const char *name, *series;
+    long n_objects;
+    double d, eps, V;
+    double V_model, z;     /* the best prediction that there is, and the residual in errors */
+    const char *model;     /* whose V that is: "general", "velocity", "correlation" or "" */
+    const char *verdict;   /* on the centred position: "agree", "disagree", "undecided" or "" */
+    const char *status;    /* "ok", or the cause and the remedy */
+    bool failed;           /* counts towards exit code 3 */
+    const double *outline; /* as in cf_prediction; NULL if no model gave one */
+} cf_outcome;
+
+typedef struct cf_comparison cf_comparison;
+
+/* The columns that comparison.csv has beyond the settings, NULL-ended: the `extra` of
+ * cf_table_read, so that a comparison's own table reads back without a warning. */
+const char *const *cf_comparison_columns(void);
+
+/* `title` heads the report: the input's file name. The caller frees the comparison. */
+cf_status cf_comparison_create(const char *title, cf_comparison **comparison, cf_error *error);
+void cf_comparison_free(cf_comparison *comparison);
+
+/* Copies all that `measurement` points to. */
+cf_status cf_comparison_add(cf_comparison *comparison, const cf_measurement *measurement,
+                            cf_error *error);
+
+/* Solves the models of every row, and the curves of every series, through the worker pool. A solve
+ * that fails goes into its row's status. `settings` are those of the whole run (jobs, cache). */
+cf_status cf_comparison_predict(cf_comparison *comparison, const cf_settings *settings,
+                                const cf_monitor *monitor, cf_error *error);
+
+/* Writes comparison.csv, .tex and .md, then figures/ and report.html, into `folder`. */
+cf_status cf_comparison_write(const cf_comparison *comparison, const char *folder,
+                              const cf_settings *settings, const cf_monitor *monitor,
+                              cf_error *error);
+
+long cf_comparison_rows(const cf_comparison *comparison);
+cf_outcome cf_comparison_outcome(const cf_comparison *comparison, long row);
+
+#endif
