@@ -1,0 +1,49 @@
+/* Runs tasks in worker processes, on this machine or on the ranks of an MPI launch.
+ *
+ * A task turns a JSON request into a JSON reply. One that crashes, hangs or exhausts the memory
+ * fails alone, with the reason. Workers are forks of the caller as it was when cf_pool_lead began,
+ * and may be on another machine: all that a task needs goes in its request. They persist from task
+ * to task, so PETSc starts once in each. */
+#ifndef CF_COMPARE_POOL_H
+#define CF_COMPARE_POOL_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "capflow/settings.h"
+
+typedef struct {
+    const char *name;
+    /* Runs in a worker. `reply` takes a new reference and may be left NULL. Warnings reach the
+     * leader's monitor, and progress shows that a long task is alive. */
+    cf_status (*run)(const json_t *request, const cf_monitor *monitor, json_t **reply,
+                     cf_error *error);
+} cf_task_kind;
+
+typedef struct cf_pool cf_pool;
+typedef cf_status cf_pool_work(cf_pool *pool, void *user, cf_error *error);
+
+/* Opens a pool for the NULL-ended `kinds`, calls `work` and returns its status. Reads the settings
+ * `jobs` and `task_timeout`.
+ *
+ * Under mpirun or srun every rank must make this call. Rank 0 calls `work`; the others serve its
+ * tasks and return CF_OK without calling it. So everything that reads input, writes or prints
+ * belongs in `work`, or after a check that `work` ran. */
+cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *settings,
+                       const cf_monitor *monitor, cf_pool_work *work, void *user, cf_error *error);
+
+/* How many tasks run at once. */
+int cf_pool_size(const cf_pool *pool);
+
+/* Runs one task for each element of the array `requests`, handed out in order as workers come
+ * free, and reports progress in `what` ("solves"). A task that fails does not fail this call;
+ * Ctrl-C does, with CF_INTERRUPTED. The caller releases `results`. */
+cf_status cf_pool_map(cf_pool *pool, const cf_task_kind *kind, const char *what,
+                      const json_t *requests, json_t **results, cf_error *error);
+
+/* The status and error of the task for request `index`. The reply is borrowed from `results`, and
+ * is NULL if the task failed or gave none. `reply` may be NULL. */
+cf_status cf_task_result(const json_t *results, size_t index, const json_t **reply,
+                         cf_error *error);
+
+#endif
