@@ -1,0 +1,97 @@
+/* Synthetic recordings with their ground truth; docs/synth.md lists the scenes and parameters.
+ * Nothing here may be used by the detector, nor the reverse: a shared mistake would cancel. */
+#ifndef CF_ANALYSIS_SYNTH_H
+#define CF_ANALYSIS_SYNTH_H
+
+#include "capflow/acquire.h"
+
+/* Start from cf_scene_named() and change what you like. Every member after `format` is described,
+ * with its range, by a cf_scene_parameter. */
+typedef struct {
+    const char *name, *summary;
+    bool hard;          /* faint, motion-blurred, deformed, overlapping or compressed */
+    const char *format; /* "tiff", "pictures", "mjpeg" or "h264" */
+
+    /* The camera. */
+    double seed, frames, width, height, bits, fps, pixel_size_um;
+    double blur_px, motion_blur_px, noise, brightness, uneven, flicker, drift_px, dust;
+    double repeated, stale, dropped;
+
+    /* The capillary. */
+    double bore_um, angle_deg, shift_px, wall_px, wall_contrast, glass;
+    double index_liquid, index_glass;
+
+    /* The objects. With d = 0 there are none. */
+    double d, eps, speed_px, V, spacing, migration;
+    double d_scatter, eps_scatter, speed_scatter, gap_scatter;
+    double second_d, second_eps, second_speed_px, stuck;
+    double bullet, plug;
+
+    /* Their look. */
+    double rim_px, rim_share, rim_contrast, rim_fade, rim_side, rim_change, interior, fringes;
+} cf_scene;
+
+typedef struct {
+    const char *name; /* as a flag, without the dashes */
+    size_t offset;    /* of its double in cf_scene */
+    const char *unit; /* "" if it has none; NULL for a whole number */
+    double least, most;
+    const char *help;
+} cf_scene_parameter;
+
+/* Each returns NULL past the last. */
+const char *cf_scene_name(int index);
+const cf_scene_parameter *cf_scene_parameter_at(int index);
+
+/* The seed draws the look (rim, interior, walls, blur, light) as well as the objects and noise. */
+cf_status cf_scene_named(const char *name, long seed, cf_scene *scene, cf_error *error);
+
+/* Radius, offset and velocity as docs/method.md defines them. */
+typedef struct {
+    double radius_px;   /* of the sphere of equal volume */
+    double offset_px;   /* mean over its whole sightings */
+    double velocity_px; /* per frame interval */
+    double deformation; /* (length - width) / (length + width) */
+    int size_class;     /* 0, or 1 for the scene's second size */
+    long sightings;     /* whole ones, in frames that are not copies */
+} cf_true_object;
+
+/* An object of which any part is in the picture, at mid-exposure. */
+typedef struct {
+    long frame, object;
+    double x, y; /* where the centroid of its volume appears */
+    bool whole;  /* its outline is inside the picture throughout the exposure */
+} cf_true_sighting;
+
+typedef struct {
+    long tick; /* frame intervals since the first frame; equal to the last one's in a copy */
+    double axis_x, axis_y; /* a point on the axis, which drifts */
+} cf_true_frame;
+
+/* Sightings are in order of frame. Stuck objects are not listed. */
+typedef struct {
+    cf_scene scene;
+    double bore_px;
+    double along_x, along_y, across_x, across_y; /* unit vectors: downstream, positive offset */
+    long n_frames, n_objects, n_sightings;
+    cf_true_frame *frames;
+    cf_true_object *objects;
+    cf_true_sighting *sightings;
+} cf_truth;
+
+typedef struct cf_synth cf_synth;
+
+/* Checks the scene and lays it out; renders nothing yet. The caller frees it. */
+cf_status cf_synth_create(const cf_scene *scene, cf_synth **synth, cf_error *error);
+void cf_synth_free(cf_synth *synth);
+const cf_truth *cf_synth_truth(const cf_synth *synth);
+
+/* A frame is the same in whatever order it is asked for. The view holds until the next call. */
+cf_status cf_synth_render(cf_synth *synth, long index, cf_frame *frame, cf_error *error);
+
+/* Writes the recording in the scene's format, and the truth files, into `folder`. `recording`
+ * (CF_PATH_MAX bytes) receives the recording's path. */
+cf_status cf_synth_write(cf_synth *synth, const char *folder, const cf_monitor *monitor,
+                         char *recording, cf_error *error);
+
+#endif
