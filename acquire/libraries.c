@@ -1,0 +1,44 @@
+#include "acquire/libraries.h"
+
+#include <pthread.h>
+#include <stdio.h>
+
+#include <libavutil/log.h>
+
+/* Room for one strip that holds the largest frame as 32-bit samples. */
+static const tmsize_t MAX_TIFF_ALLOCATION = (tmsize_t)1 << 30;
+
+static int keep_complaint(TIFF *tiff, void *user, const char *module, const char *format,
+                          va_list arguments)
+{
+    (void)tiff, (void)module;
+    cf_tiff_complaint *complaint = user;
+    if (complaint)
+        vsnprintf(complaint->text, sizeof complaint->text, format, arguments);
+    return 1;
+}
+
+TIFF *cf_libtiff_open(const char *path, const char *mode, cf_tiff_complaint *complaint)
+{
+    snprintf(complaint->text, sizeof complaint->text, "no cause given");
+    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
+    if (!options)
+        return NULL;
+    TIFFOpenOptionsSetErrorHandlerExtR(options, keep_complaint, complaint);
+    TIFFOpenOptionsSetWarningHandlerExtR(options, keep_complaint, NULL);
+    TIFFOpenOptionsSetMaxSingleMemAlloc(options, MAX_TIFF_ALLOCATION);
+    TIFF *tiff = TIFFOpenExt(path, mode, options);
+    TIFFOpenOptionsFree(options);
+    return tiff;
+}
+
+static void silence(void)
+{
+    av_log_set_level(AV_LOG_QUIET);
+}
+
+void cf_ffmpeg_silence(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, silence);
+}
