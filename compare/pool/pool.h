@@ -35,6 +35,9 @@ cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *sett
 /* How many tasks run at once. */
 int cf_pool_size(const cf_pool *pool);
 
+/* CF_INTERRUPTED after Ctrl-C, for `work` to ask between long steps of its own. */
+cf_status cf_pool_check(const cf_pool *pool, cf_error *error);
+
 /* Runs one task for each element of the array `requests`, handed out in order as workers come
  * free, and reports progress in `what` ("solves"). A task that fails does not fail this call;
  * Ctrl-C does, with CF_INTERRUPTED. The caller releases `results`. */
