@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 #include "common/fail.h"
