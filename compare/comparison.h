@@ -6,6 +6,7 @@
 #include "capflow/analysis.h"
 #include "capflow/settings.h"
 #include "common/flow.h"
+#include "compare/pool/pool.h"
 
 typedef struct {
     const char *header, *text;
@@ -62,10 +63,14 @@ void cf_comparison_free(cf_comparison *comparison);
 cf_status cf_comparison_add(cf_comparison *comparison, const cf_measurement *measurement,
                             cf_error *error);
 
+/* The kind of task that cf_comparison_predict hands to its pool. */
+extern const cf_task_kind cf_solve_task;
+
 /* Solves the models of every row, and the curves of every series, through the worker pool. A solve
  * that fails goes into its row's status. `settings` are those of the whole run (jobs, cache). */
-cf_status cf_comparison_predict(cf_comparison *comparison, const cf_settings *settings,
-                                const cf_monitor *monitor, cf_error *error);
+cf_status cf_comparison_predict(cf_comparison *comparison, cf_pool *pool,
+                                const cf_settings *settings, const cf_monitor *monitor,
+                                cf_error *error);
 
 /* Writes comparison.csv, .tex and .md, then figures/ and report.html, into `folder`. */
 cf_status cf_comparison_write(const cf_comparison *comparison, const char *folder,

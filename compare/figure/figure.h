@@ -81,4 +81,11 @@ void cf_album_measured(cf_album *album, double x, double y, double x_err, double
 cf_status cf_album_draw(cf_album *album, const char *folder, int jobs, const cf_monitor *monitor,
                         cf_error *error);
 
+/* Removes from `folder` the figures of earlier albums whose names begin with `prefix` and that this
+ * one lacks. A figure that the user has copied to another name stays. */
+cf_status cf_album_prune(const cf_album *album, const char *folder, const char *prefix,
+                         cf_error *error);
+
+bool cf_album_has(const cf_album *album, const char *name);
+
 #endif
