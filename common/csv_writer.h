@@ -15,6 +15,9 @@ typedef struct {
  * reader takes off again. NULL is an empty cell. */
 void cf_csv_text(cf_csv *csv, const char *text);
 
+/* Whether cf_csv_text puts that apostrophe before `text`. */
+bool cf_csv_needs_guard(const char *text);
+
 /* Nine significant digits. */
 void cf_csv_number(cf_csv *csv, double value);
 void cf_csv_integer(cf_csv *csv, long value);

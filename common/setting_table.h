@@ -2,6 +2,8 @@
 #ifndef CF_COMMON_SETTING_TABLE_H
 #define CF_COMMON_SETTING_TABLE_H
 
+#include <stdint.h>
+
 #include <jansson.h>
 
 #include "capflow/settings.h"
@@ -53,6 +55,12 @@ const cf_setting *cf_setting_at(int index);
 
 /* Ignores case and reads '-' as '_'. NULL if there is none. */
 const cf_setting *cf_setting_find(const char *name);
+
+/* The setting in the OR-ed `groups` that `word` may be a slip for; NULL if there is none. */
+const cf_setting *cf_setting_suggest(const char *word, unsigned groups);
+
+/* The source of a value that a table's cell gave. */
+#define CF_SOURCE_TABLE "table"
 
 /* A CF_KIND_NUMBERS setting: stores up to `room` values and returns how many it has. */
 int cf_settings_numbers(const cf_settings *settings, const char *name, double *values, int room);

@@ -1,0 +1,118 @@
+#include "common/setting_table.h"
+
+#include <string.h>
+
+#include "common/fail.h"
+#include "common/text.h"
+
+#define NUMBER(name, group, range, unit, help)                                                     \
+    {                                                                                              \
+        name, CF_GROUP_##group, CF_KIND_NUMBER, CF_RANGE_##range, unit, help                       \
+    }
+#define INTEGER(name, group, range, help)                                                          \
+    {                                                                                              \
+        name, CF_GROUP_##group, CF_KIND_INTEGER, CF_RANGE_##range, "", help                        \
+    }
+#define OTHER(name, group, kind, unit, help)                                                       \
+    {                                                                                              \
+        name, CF_GROUP_##group, CF_KIND_##kind, CF_RANGE_ANY, unit, help                           \
+    }
+
+/* After a change, scripts/update_docs.sh rewrites docs/settings.md. */
+static const cf_setting SETTINGS[] = {
+    OTHER("recording", ROW, TEXT, "", "File, folder or glob, relative to the table"),
+    OTHER("name", ROW, TEXT, "", "Name in the results; the recording's by default"),
+    OTHER("series", ROW, TEXT, "", "Groups the rows of one pair of fluids in one capillary"),
+
+    NUMBER("pixel_size", READ, POSITIVE, "um",
+           "Size of a pixel at the sample; else from the file, else from the bore and the walls"),
+    NUMBER("fps", READ, POSITIVE, "1/s", "Recording rate; a video's playback rate is never used"),
+    INTEGER("channel", READ, NOT_NEGATIVE, "Which channel to read, from 0"),
+    INTEGER("position", READ, NOT_NEGATIVE, "Which stage position to read, from 0"),
+    INTEGER("raw_width", READ, POSITIVE, "Frame width of a headerless file"),
+    INTEGER("raw_height", READ, POSITIVE, "Frame height of a headerless file"),
+    INTEGER("raw_bits", READ, POSITIVE, "Bits per pixel of a headerless file"),
+    INTEGER("raw_offset", READ, NOT_NEGATIVE, "Bytes before the first frame of a headerless file"),
+
+    OTHER("walls", DETECT, NUMBERS, "px",
+          "The walls by hand: y1,y2, or x1,y1,x2,y2,x3,y3,x4,y4 for two lines"),
+    NUMBER("radius_min", DETECT, NOT_NEGATIVE, "um", "Ignore smaller objects"),
+    NUMBER("radius_max", DETECT, POSITIVE, "um", "Ignore larger objects"),
+    OTHER("frames", DETECT, TEXT, "", "Measure only this range, such as 100-499"),
+    OTHER("direction", DETECT, WORD, "auto,right,left,up,down", "Which way the liquid flows"),
+    NUMBER("index_liquid", DETECT, POSITIVE, "",
+           "Refractive index of the liquid; with that of the glass, corrects refraction"),
+    NUMBER("index_glass", DETECT, POSITIVE, "", "Refractive index of the capillary"),
+
+    NUMBER("bore", FLOW, POSITIVE, "um", "Inner diameter; measured from the walls when absent"),
+    NUMBER("bore_err", FLOW, NOT_NEGATIVE, "um", "Standard error of the bore"),
+    NUMBER("flow_rate", FLOW, POSITIVE, "uL/min", "Flow rate of the continuous phase"),
+    NUMBER("flow_rate_dispersed", FLOW, NOT_NEGATIVE, "uL/min",
+           "Flow rate of the dispersed phase, which is added to it"),
+    NUMBER("flow_rate_err", FLOW, NOT_NEGATIVE, "uL/min", "Standard error of the total flow rate"),
+    NUMBER("mean_velocity", FLOW, POSITIVE, "mm/s", "Mean velocity J, in place of the flow rates"),
+
+    OTHER("object", FLUIDS, WORD, "bead,drop,bubble",
+          "A bead has lambda inf and Ca 0; a bubble has lambda and phi 0 unless they are given"),
+    NUMBER("viscosity", FLUIDS, POSITIVE, "mPa.s", "Viscosity of the continuous phase"),
+    NUMBER("viscosity_dispersed", FLUIDS, ZERO_TO_INF, "mPa.s", "Viscosity of the object"),
+    NUMBER("density", FLUIDS, POSITIVE, "kg/m3", "Density of the continuous phase"),
+    NUMBER("density_dispersed", FLUIDS, NOT_NEGATIVE, "kg/m3", "Density of the object"),
+    NUMBER("tension", FLUIDS, POSITIVE, "mN/m", "Interfacial tension"),
+
+    NUMBER("lambda", NUMBERS, ZERO_TO_INF, "", "Viscosity ratio, object to liquid; may be inf"),
+    NUMBER("phi", NUMBERS, NOT_NEGATIVE, "", "Density ratio, object to liquid"),
+    NUMBER("Re", NUMBERS, NOT_NEGATIVE, "", "Reynolds number, on the bore and J"),
+    NUMBER("Ca", NUMBERS, NOT_NEGATIVE, "", "Capillary number, on J"),
+    NUMBER("La", NUMBERS, ZERO_TO_INF, "", "Laplace number Re / Ca, in place of either"),
+    NUMBER("buoyancy", NUMBERS, ANY, "",
+           "Upward force per unit volume, B; from the densities when absent"),
+
+    NUMBER("d", POSITION, ANY, "", "Diameter of the object over the bore"),
+    NUMBER("eps", POSITION, ANY, "", "Offset from the axis over the bore"),
+
+    NUMBER("L", SOLVE, POSITIVE, "", "Period of the train, in bores; 3 by default"),
+    OTHER("accuracy", SOLVE, WORD, "draft,normal,fine", "Trades error for time; normal by default"),
+
+    OTHER("models", COMPARE, WORDS, "correlation,velocity,stability,general,equilibrium,all",
+          "Which models to compare with; the first four by default"),
+
+    OTHER("overlay", DRAW, SWITCH, "", "Also write an annotated movie, overlay.mp4"),
+
+    INTEGER("jobs", WORK, POSITIVE, "Workers; all cores by default"),
+    OTHER("cache", WORK, TEXT, "",
+          "Folder for solves, or off; else $CAPFLOW_CACHE, else ~/.cache/capflow"),
+};
+
+const cf_setting *cf_setting_at(int index)
+{
+    return index >= 0 && index < CF_COUNT(SETTINGS) ? &SETTINGS[index] : NULL;
+}
+
+const cf_setting *cf_setting_find(const char *name)
+{
+    char spelt[64];
+    size_t length = strlen(name);
+    if (length >= sizeof spelt)
+        return NULL;
+    for (size_t i = 0; i <= length; i++)
+        spelt[i] = (char)(name[i] == '-' ? '_' : name[i]);
+    for (int i = 0; i < CF_COUNT(SETTINGS); i++)
+        if (strcasecmp(spelt, SETTINGS[i].name) == 0)
+            return &SETTINGS[i];
+    return NULL;
+}
+
+const cf_setting *cf_setting_suggest(const char *word, unsigned groups)
+{
+    const cf_setting *best = NULL;
+    int best_likeness = 0;
+    for (int i = 0; i < CF_COUNT(SETTINGS); i++) {
+        int likeness = SETTINGS[i].group & groups ? cf_text_likeness(word, SETTINGS[i].name) : 0;
+        if (likeness > best_likeness) {
+            best_likeness = likeness;
+            best = &SETTINGS[i];
+        }
+    }
+    return best;
+}

@@ -1,0 +1,186 @@
+/* A unit is a product of named units with whole exponents: "uL/min", "kg m-3", "mPa.s". Case is
+ * ignored, so "m" is always milli. In a header such as "tension_mN_m" an underscore may stand for
+ * either a product or a quotient, and the expected dimension decides. */
+#include "common/units.h"
+
+#include <ctype.h>
+#include <locale.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/fail.h"
+#include "common/text.h"
+
+enum { LENGTH, MASS, TIME, PIXELS, DIMENSIONS };
+enum { UNIT_ROOM = 64, MAX_UNDERSCORES = 3 };
+
+typedef struct {
+    int decade; /* kept apart from the factor, so that mm to um is exactly 1000 */
+    double factor;
+    int power[DIMENSIONS];
+} measure;
+
+static const struct {
+    const char *names; /* each between spaces */
+    measure si;
+} UNITS[] = {
+    {" nm nanometer nanometre ", {-9, 1, {1}}},
+    {" um micron micrometer micrometre ", {-6, 1, {1}}},
+    {" mm millimeter millimetre ", {-3, 1, {1}}},
+    {" cm centimeter centimetre ", {-2, 1, {1}}},
+    {" m meter metre ", {0, 1, {1}}},
+    {" in inch inches ", {-4, 254, {1}}},
+    {" nl ", {-12, 1, {3}}},
+    {" ul microliter microlitre ", {-9, 1, {3}}},
+    {" ml cc milliliter millilitre ", {-6, 1, {3}}},
+    {" l liter litre ", {-3, 1, {3}}},
+    {" mg ", {-6, 1, {0, 1}}},
+    {" g ", {-3, 1, {0, 1}}},
+    {" kg ", {0, 1, {0, 1}}},
+    {" ns nsec nanosecond ", {-9, 1, {0, 0, 1}}},
+    {" us usec microsecond ", {-6, 1, {0, 0, 1}}},
+    {" ms msec millisecond ", {-3, 1, {0, 0, 1}}},
+    {" s sec second ", {0, 1, {0, 0, 1}}},
+    {" min minute ", {0, 60, {0, 0, 1}}},
+    {" h hr hour ", {0, 3600, {0, 0, 1}}},
+    {" hz fps ", {0, 1, {0, 0, -1}}},
+    {" khz kfps ", {3, 1, {0, 0, -1}}},
+    {" mpa ", {-3, 1, {-1, 1, -2}}},
+    {" pa ", {0, 1, {-1, 1, -2}}},
+    {" bar ", {5, 1, {-1, 1, -2}}},
+    {" mpas cp centipoise ", {-3, 1, {-1, 1, -1}}},
+    {" poise ", {-1, 1, {-1, 1, -1}}},
+    {" pas ", {0, 1, {-1, 1, -1}}},
+    {" cst ", {-6, 1, {2, 0, -1}}},
+    {" dyn dyne ", {-5, 1, {1, 1, -2}}},
+    {" mn ", {-3, 1, {1, 1, -2}}},
+    {" n ", {0, 1, {1, 1, -2}}},
+    {" mj ", {-3, 1, {2, 1, -2}}},
+    {" j ", {0, 1, {2, 1, -2}}},
+    {" px pix pixel ", {0, 1, {0, 0, 0, 1}}},
+    {" frame dimensionless ", {0, 1, {0}}},
+};
+
+double cf_strtod(const char *text, const char **end)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    double value = strtod_l(text, (char **)end, plain);
+    freelocale(plain);
+    return value;
+}
+
+static const measure *find_unit(const char *name, size_t length)
+{
+    char spaced[UNIT_ROOM + 2] = " ";
+    memcpy(spaced + 1, name, length);
+    spaced[length + 1] = ' ';
+    for (int i = 0; i < CF_COUNT(UNITS); i++)
+        if (strstr(UNITS[i].names, spaced))
+            return &UNITS[i].si;
+    bool plural = length > 4 && name[length - 1] == 's';
+    return plural ? find_unit(name, length - 1) : NULL;
+}
+
+/* Reads "", "3", "^3", "-1" or "^-1". */
+static int read_exponent(const char **text)
+{
+    const char *c = *text + (**text == '^');
+    int sign = *c == '-' ? -1 : 1;
+    c += sign < 0;
+    if (!isdigit((unsigned char)*c))
+        return 1;
+    *text = c + 1;
+    return sign * (*c - '0');
+}
+
+/* Bit k of `quotients` says whether the k-th underscore divides. */
+static bool parse_unit(const char *unit, unsigned quotients, measure *total)
+{
+    char folded[UNIT_ROOM];
+    if (!cf_text_fold(unit, folded, sizeof folded))
+        return false;
+    *total = (measure){0, 1, {0}};
+    int sign = 1;
+    for (const char *c = folded + (folded[0] == '1'); *c;) {
+        size_t length = strspn(c, "abcdefghijklmnopqrstuvwxyz");
+        if (*c == '/' || (length == 3 && strncmp(c, "per", 3) == 0)) {
+            sign = -1;
+        } else if (*c == '_') {
+            sign = quotients & 1 ? -1 : sign;
+            quotients >>= 1;
+        } else if (length) {
+            const measure *part = find_unit(c, length);
+            if (!part)
+                return false;
+            c += length;
+            int exponent = sign * read_exponent(&c);
+            total->decade += exponent * part->decade;
+            total->factor *= pow(part->factor, exponent);
+            for (int k = 0; k < DIMENSIONS; k++)
+                total->power[k] += exponent * part->power[k];
+            continue;
+        } else if (!strchr(" .*-()", *c)) {
+            return false;
+        }
+        c += length ? length : 1;
+    }
+    /* A size per pixel is a length. */
+    if (total->power[PIXELS] == -1 && total->power[LENGTH] == 1)
+        total->power[PIXELS] = 0;
+    return true;
+}
+
+bool cf_unit_is_known(const char *unit)
+{
+    measure ignored;
+    return parse_unit(unit, 0, &ignored);
+}
+
+cf_status cf_unit_factor(const char *from, const char *to, double *factor, cf_error *error)
+{
+    measure given, wanted;
+    bool known = parse_unit(to, 0, &wanted);
+    for (unsigned quotients = 0; known && quotients < 1U << MAX_UNDERSCORES; quotients++) {
+        known = parse_unit(from, quotients, &given);
+        if (known && memcmp(given.power, wanted.power, sizeof given.power) == 0) {
+            *factor = pow(10, given.decade - wanted.decade) * given.factor / wanted.factor;
+            return CF_OK;
+        }
+    }
+    return cf_fail(error, CF_BAD_SETTING, "the unit \"%s\" %s; expected %s%s", from,
+                   known ? "has the wrong dimension" : "is unknown",
+                   *to ? "a unit such as " : "a number with no unit", to);
+}
+
+cf_status cf_parse_quantity(const char *text, const char *bare_unit, const char *unit,
+                            double *value, cf_error *error)
+{
+    char folded[2 * UNIT_ROOM] = "";
+    const char *end = folded;
+    double number = NAN;
+    if (cf_text_fold(text, folded, sizeof folded)) {
+        cf_text_trim(folded);
+        number = cf_strtod(folded, &end);
+    }
+    /* strtod also reads hexadecimal, and overflows to infinity. */
+    if (end == folded || isnan(number) || strstr(folded, "0x") ||
+        (isinf(number) && !strstr(folded, "inf")))
+        return cf_fail(error, CF_BAD_SETTING, "\"%s\" is not a number", text);
+    if (*end == ',')
+        return cf_fail(error, CF_BAD_SETTING,
+                       "\"%s\" is not one number; write it with a decimal point and no comma", text);
+    end += strspn(end, " ");
+    if (*end && !isalpha((unsigned char)*end) && !strchr("/%", *end) && strncmp(end, "1/", 2) != 0)
+        return cf_fail(error, CF_BAD_SETTING, "\"%s\" is not a number", text);
+    double factor = 1;
+    CF_TRY(cf_unit_factor(*end ? end : bare_unit, unit, &factor, error));
+    *value = number * factor;
+    if (factor != 1) {
+        /* Drops the product's rounding error, so that 0.153 mm and 153 um are the same number. */
+        char digits[CF_NUMBER_ROOM];
+        cf_text_number(*value, 15, digits);
+        *value = cf_strtod(digits, NULL);
+    }
+    return CF_OK;
+}
