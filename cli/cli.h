@@ -25,8 +25,9 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const char *operand; /* its placeholder; NULL if there is none */
-    const char *output;  /* the placeholder of -o, which is then required; NULL if there is none */
+    const char *operand; /* its placeholder, in brackets if optional; NULL if there is none */
+    const char *output;  /* the placeholder of -o; NULL if there is none */
+    bool output_optional;
     const char *summary; /* one line */
     const char *details; /* paragraphs for --help; may be NULL */
     const char *example;
@@ -42,6 +43,9 @@ const char *cli_option_text(const cli_call *call, const char *name);
 /* Each leaves `value` as it is if the flag was not given. */
 cf_status cli_option_number(const cli_call *call, const char *name, double *value, cf_error *error);
 cf_status cli_option_integer(const cli_call *call, const char *name, long *value, cf_error *error);
+
+/* Ends the progress bar's line, before anything else is printed. */
+void cli_end_progress(void);
 
 /* Prints the object on standard output and releases it. */
 void cli_print_json(json_t *object);

@@ -152,7 +152,8 @@ cf_status cf_flow_from_settings(const cf_settings *settings, double bore_um, dou
     product We = times(Re, Ca, 1);
 
     /* fmax reads an unknown error as none. */
-    double rate = fmax(cf_settings_number(settings, "flow_rate_err") / total_rate_ul_min(settings), 0);
+    double rate =
+        fmax(cf_settings_number(settings, "flow_rate_err") / total_rate_ul_min(settings), 0);
     double bore = fmax(bore_err_um / bore_um, 0);
     flow->J_mm_s = J.value, flow->J_err_mm_s = error_of(J, rate, bore);
     flow->Re = Re.value, flow->Re_err = error_of(Re, rate, bore);

@@ -1,7 +1,5 @@
 #include "common/setting_table.h"
 
-#include <string.h>
-
 #include "common/fail.h"
 #include "common/text.h"
 
@@ -18,7 +16,7 @@
         name, CF_GROUP_##group, CF_KIND_##kind, CF_RANGE_ANY, unit, help                           \
     }
 
-/* After a change, scripts/update_docs.sh rewrites docs/settings.md. */
+/* After a change: build/capflow help settings > docs/settings.md */
 static const cf_setting SETTINGS[] = {
     OTHER("recording", ROW, TEXT, "", "File, folder or glob, relative to the table"),
     OTHER("name", ROW, TEXT, "", "Name in the results; the recording's by default"),
@@ -91,14 +89,8 @@ const cf_setting *cf_setting_at(int index)
 
 const cf_setting *cf_setting_find(const char *name)
 {
-    char spelt[64];
-    size_t length = strlen(name);
-    if (length >= sizeof spelt)
-        return NULL;
-    for (size_t i = 0; i <= length; i++)
-        spelt[i] = (char)(name[i] == '-' ? '_' : name[i]);
     for (int i = 0; i < CF_COUNT(SETTINGS); i++)
-        if (strcasecmp(spelt, SETTINGS[i].name) == 0)
+        if (cf_text_same_name(name, SETTINGS[i].name))
             return &SETTINGS[i];
     return NULL;
 }

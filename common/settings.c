@@ -14,7 +14,9 @@
 #include "common/text.h"
 #include "common/units.h"
 
-enum { LIST_ROOM = 512 };
+enum {
+    LIST_ROOM = 512
+};
 
 /* Every whole number up to this is exact in a double. */
 static const double MAX_INTEGER = 1e15;
@@ -279,7 +281,7 @@ cf_status cf_settings_from_json(const json_t *json, cf_settings **settings, cf_e
     CF_STEP(cf_settings_create(&fresh, error));
     const char *name = NULL;
     json_t *item = NULL;
-    json_object_foreach((json_t *)json, name, item) {
+    json_object_foreach ((json_t *)json, name, item) {
         const json_t *value = json_object_get(item, "value");
         const char *source = json_string_value(json_object_get(item, "source"));
         if (json_is_string(value))

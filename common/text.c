@@ -18,7 +18,8 @@ static char *convert(const char *encoding, const char *bytes, size_t size)
         return NULL;
     size_t room = 3 * size;
     char *text = calloc(room + 1, 1), *in = (char *)bytes, *out = text;
-    if (text && (iconv(converter, &in, &size, &out, &room) == (size_t)-1 || text + strlen(text) != out)) {
+    if (text &&
+        (iconv(converter, &in, &size, &out, &room) == (size_t)-1 || text + strlen(text) != out)) {
         free(text);
         text = NULL;
     }
@@ -32,8 +33,10 @@ static const char *marked_encoding(const char *bytes, size_t size, size_t *mark_
     static const struct {
         const char *mark, *encoding;
         size_t size;
-    } MARKS[] = {{"\xFF\xFE\0\0", "UTF-32LE", 4}, {"\0\0\xFE\xFF", "UTF-32BE", 4},
-                 {"\xEF\xBB\xBF", "UTF-8", 3},    {"\xFF\xFE", "UTF-16LE", 2},
+    } MARKS[] = {{"\xFF\xFE\0\0", "UTF-32LE", 4},
+                 {"\0\0\xFE\xFF", "UTF-32BE", 4},
+                 {"\xEF\xBB\xBF", "UTF-8", 3},
+                 {"\xFF\xFE", "UTF-16LE", 2},
                  {"\xFE\xFF", "UTF-16BE", 2}};
     for (int i = 0; i < CF_COUNT(MARKS); i++) {
         *mark_size = MARKS[i].size;
@@ -138,6 +141,11 @@ static bool within(const char *a, const char *b, int edits)
     bool swapped = a[1] && b[1] && same_letter(a[0], b[1]) && same_letter(a[1], b[0]);
     return within(a + 1, b, edits) || within(a, b + 1, edits) || within(a + 1, b + 1, edits) ||
            (swapped && within(a + 2, b + 2, edits));
+}
+
+bool cf_text_same_name(const char *a, const char *b)
+{
+    return within(a, b, 0);
 }
 
 int cf_text_likeness(const char *word, const char *name)

@@ -21,11 +21,16 @@ void cf_text_trim(char *text);
  * "lambda", "³" as "3". False if the result does not fit. */
 bool cf_text_fold(const char *text, char *folded, size_t room);
 
+/* Whether two names are the same but for case and the choice of separator. */
+bool cf_text_same_name(const char *a, const char *b);
+
 /* Whether `word` looks like a slip of the hand for `name`: 0 if not, and more the closer it is. */
 int cf_text_likeness(const char *word, const char *name);
 
 /* A number with a decimal point whatever the locale, to `digits` significant digits. */
-enum { CF_NUMBER_ROOM = 32 };
+enum {
+    CF_NUMBER_ROOM = 32
+};
 void cf_text_number(double value, int digits, char text[CF_NUMBER_ROOM]);
 
 #endif

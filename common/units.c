@@ -12,8 +12,17 @@
 #include "common/fail.h"
 #include "common/text.h"
 
-enum { LENGTH, MASS, TIME, PIXELS, DIMENSIONS };
-enum { UNIT_ROOM = 64, MAX_UNDERSCORES = 3 };
+enum {
+    LENGTH,
+    MASS,
+    TIME,
+    PIXELS,
+    DIMENSIONS
+};
+enum {
+    UNIT_ROOM = 64,
+    MAX_UNDERSCORES = 3
+};
 
 typedef struct {
     int decade; /* kept apart from the factor, so that mm to um is exactly 1000 */
@@ -169,7 +178,8 @@ cf_status cf_parse_quantity(const char *text, const char *bare_unit, const char 
         return cf_fail(error, CF_BAD_SETTING, "\"%s\" is not a number", text);
     if (*end == ',')
         return cf_fail(error, CF_BAD_SETTING,
-                       "\"%s\" is not one number; write it with a decimal point and no comma", text);
+                       "\"%s\" is not one number; write it with a decimal point and no comma",
+                       text);
     end += strspn(end, " ");
     if (*end && !isalpha((unsigned char)*end) && !strchr("/%", *end) && strncmp(end, "1/", 2) != 0)
         return cf_fail(error, CF_BAD_SETTING, "\"%s\" is not a number", text);
