@@ -11,7 +11,8 @@ typedef struct {
     int width, height;
     int bits; /* pixels are uint8_t up to 8 and uint16_t above; a video keeps the top 8 */
     bool rgb; /* three bytes a pixel, whatever `bits` says */
-    /* A TIFF's ImageJ calibration. For a video, `fps` is the playback rate (default 25). */
+    /* A TIFF's ImageJ calibration. For a video, `fps` is the playback rate (default 25, and at
+     * most 1000). */
     double fps, pixel_size_um;
     const char *description;
     /* TIFF only. `frames` is the number that will be added, and decides on BigTIFF. */

@@ -1,5 +1,6 @@
 /* MJPEG AVI, H.264 MP4 and PNG through FFmpeg. Video is full range, so grey values are kept. */
 #include <endian.h>
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -13,6 +14,7 @@
 
 enum {
     DEFAULT_FPS = 25,
+    MAX_FPS = 1000, /* FFmpeg's AVI writer takes no more */
     DEFAULT_QUANTISER = 3,
     DEFAULT_RATE_FACTOR = 18,
     KEY_FRAME_INTERVAL = 30, /* short enough for quick seeking */
@@ -60,7 +62,7 @@ static cf_status make_codec(cf_writer *writer, enum AVCodecID id, cf_error *erro
     int odd = id == AV_CODEC_ID_H264; /* whose chroma needs even sides */
     out->codec->width = writer->spec.width + (writer->spec.width & odd);
     out->codec->height = writer->spec.height + (writer->spec.height & odd);
-    double fps = writer->spec.fps > 0 ? writer->spec.fps : DEFAULT_FPS;
+    double fps = writer->spec.fps > 0 ? fmin(writer->spec.fps, MAX_FPS) : DEFAULT_FPS;
     out->codec->framerate = av_d2q(fps, MAX_RATE_TERM);
     out->codec->time_base = av_inv_q(out->codec->framerate);
     out->codec->thread_count = 1; /* the same bytes on every machine */
