@@ -316,10 +316,10 @@ void cf_write_figure_script(FILE *out, const cf_album_page *page)
             "do for [format in \"svg pdf png\"] {\n"
             "    if (format eq \"svg\") { size = 0.75; set terminal svg size width, height dynamic "
             "font font.\",13\" background \"white\" }\n"
-            "    if (format eq \"pdf\") { size = 0.58; set terminal pdfcairo size width/120.0, "
-            "height/120.0 font font.\",12\" lw 1.2 dl 1.0 }\n"
+            "    if (format eq \"pdf\") { size = 0.72; set terminal pdfcairo size width/120.0, "
+            "height/120.0 font font.\",12\" lw 1.2 dl 1.8 }\n"
             "    if (format eq \"png\") { size = 3.5; set terminal pngcairo size 3*width, "
-            "3*height font font.\",12\" fontscale 2.5 lw 3 dl 1.0 }\n"
+            "3*height font font.\",12\" fontscale 2.5 lw 3 dl 1.8 }\n"
             "    set output name.\".\".format\n",
             WIDTH, height);
     write_plot(out, page);
