@@ -10,7 +10,7 @@
 typedef struct {
     const char *name, *summary;
     bool hard;          /* faint, motion-blurred, deformed, overlapping or compressed */
-    const char *format; /* "tiff", "pictures", "mjpeg" or "h264" */
+    const char *format; /* "tiff", "tiff-deflate", "pictures", "mjpeg" or "h264" */
 
     /* The camera. */
     double seed, frames, width, height, bits, fps, pixel_size_um;
@@ -18,7 +18,7 @@ typedef struct {
     double repeated, stale, dropped;
 
     /* The capillary. */
-    double bore_um, angle_deg, shift_px, wall_px, wall_contrast, glass;
+    double bore_um, angle_deg, shift_px, wall_px, wall_contrast, glass, glass_contrast;
     double index_liquid, index_glass;
 
     /* The objects. With d = 0 there are none. */
@@ -45,6 +45,9 @@ const cf_scene_parameter *cf_scene_parameter_at(int index);
 
 /* The seed draws the look (rim, interior, walls, blur, light) as well as the objects and noise. */
 cf_status cf_scene_named(const char *name, long seed, cf_scene *scene, cf_error *error);
+
+/* The mean velocity of the flow in which the objects have the scene's V. */
+double cf_scene_mean_velocity_mm_s(const cf_scene *scene);
 
 /* Radius, offset and velocity as docs/method.md defines them. */
 typedef struct {

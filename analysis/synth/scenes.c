@@ -1,0 +1,168 @@
+/* The named scenes: each is a look, drawn from the seed, and a few changes to the plain scene. */
+#include <gsl/gsl_randist.h>
+#include <string.h>
+
+#include "analysis/synth/parts.h"
+#include "common/fail.h"
+
+typedef enum {
+    DROP,
+    BUBBLE,
+    BEAD
+} object_look;
+
+enum {
+    EASY,
+    HARD,
+    MOST_CHANGES = 8
+};
+
+typedef struct {
+    const char *name, *summary;
+    object_look look;
+    int difficulty;
+    struct {
+        size_t offset; /* 0 ends the list */
+        double value;
+    } changes[MOST_CHANGES];
+    const char *format;
+} recipe;
+
+/* clang-format off */
+#define SET(member, value) {offsetof(cf_scene, member), value}
+
+static const recipe RECIPES[] = {
+    {"drops", "thin-rimmed drops", DROP, EASY, {{0}}, "tiff"},
+    {"bubbles", "bubbles: a thick dark ring with a bright spot", BUBBLE, EASY,
+     {SET(d, 0.45), SET(eps, 0.18), SET(V, 1.5)}, "tiff"},
+    {"beads", "10 px beads at random spacing, moving several diameters a frame", BEAD, EASY,
+     {SET(bore_um, 60), SET(height, 96), SET(d, 0.18), SET(eps, 0.27), SET(speed_px, 37.3),
+      SET(spacing, 16), SET(gap_scatter, 1), SET(V, 1.3)}, "tiff"},
+    {"faint", "rims 12% darker than the ground", DROP, HARD,
+     {SET(rim_contrast, 0.12), SET(interior, 0)}, "tiff"},
+    {"bright", "rims brighter than the ground", DROP, EASY, {SET(rim_contrast, -0.3)}, "tiff"},
+    {"fading", "faint rims, lit from one side, that turn from dark to bright", DROP, HARD,
+     {SET(rim_contrast, 0.25), SET(rim_change, 2), SET(rim_side, 0.4), SET(interior, 0)}, "tiff"},
+    {"tight", "d = 0.95, with the rim in the walls", DROP, EASY,
+     {SET(d, 0.95), SET(eps, 0), SET(d_scatter, 0.004), SET(eps_scatter, 0.001), SET(spacing, 1.6),
+      SET(V, 1.15)}, "tiff"},
+    {"train", "a regular train that advances 0.6 of its spacing a frame", DROP, EASY,
+     {SET(d, 0.5), SET(spacing, 1.6), SET(speed_px, 67.7), SET(gap_scatter, 0.02),
+      SET(frames, 80)}, "tiff"},
+    {"dense", "a slow train that covers the axis most of the time", BUBBLE, EASY,
+     {SET(d, 0.8), SET(eps, 0), SET(spacing, 1.12), SET(speed_px, 13.7), SET(V, 1.4)}, "tiff"},
+    {"fast", "three sightings an object, with 8 px of motion blur", DROP, HARD,
+     {SET(d, 0.5), SET(speed_px, 176), SET(motion_blur_px, 8), SET(spacing, 6.5),
+      SET(gap_scatter, 0.4), SET(frames, 100)}, "tiff"},
+    {"tilted", "a channel tilted by 7 degrees", DROP, EASY,
+     {SET(angle_deg, 7), SET(height, 264)}, "tiff"},
+    {"vertical", "a vertical channel, flowing down", DROP, EASY,
+     {SET(angle_deg, -89.6), SET(width, 200), SET(height, 640)}, "tiff"},
+    {"reversed", "flow from right to left", DROP, EASY, {SET(angle_deg, 180.3)}, "tiff"},
+    {"flicker", "8% lamp flicker with 2 px of drift", DROP, EASY,
+     {SET(flicker, 0.08), SET(drift_px, 2)}, "tiff"},
+    {"bullets", "bullet shapes", DROP, HARD,
+     {SET(d, 0.75), SET(eps, 0), SET(bullet, 0.13), SET(spacing, 1.8)}, "tiff"},
+    {"plugs", "plugs longer than the bore", DROP, HARD,
+     {SET(d, 1.2), SET(eps, 0), SET(plug, 0.92), SET(eps_scatter, 0), SET(spacing, 1.5),
+      SET(V, 1.15)}, "tiff"},
+    {"two-sizes", "two sizes that overtake and overlap", DROP, HARD,
+     {SET(d, 0.5), SET(eps, 0.1), SET(spacing, 3.5), SET(second_d, 0.25), SET(second_eps, -0.08),
+      SET(second_speed_px, 27.1), SET(gap_scatter, 0.3)}, "tiff"},
+    {"migrating", "objects still migrating across the view", DROP, EASY,
+     {SET(d, 0.45), SET(migration, 0.08)}, "tiff"},
+    {"12-bit", "12 bits stored in 16", DROP, EASY, {SET(bits, 12)}, "tiff"},
+    {"saturated", "a ground brighter than the sensor's white", DROP, HARD,
+     {SET(brightness, 1.15)}, "tiff"},
+    {"mjpeg", "MJPEG compression", DROP, HARD, {{0}}, "mjpeg"},
+    {"h264", "H.264 compression", DROP, HARD, {{0}}, "h264"},
+    {"fringes", "diffraction fringes round objects and walls", DROP, EASY,
+     {SET(fringes, 0.25)}, "tiff"},
+    {"dust", "much dust, and objects stuck to the walls", DROP, EASY,
+     {SET(d, 0.3), SET(eps, 0.02), SET(spacing, 4), SET(dust, 60), SET(stuck, 3)}, "tiff"},
+    {"repeated", "frames repeated and missing, with nothing in the file to say so", DROP, EASY,
+     {SET(repeated, 0.03), SET(stale, 0.02), SET(dropped, 0.03)}, "tiff"},
+    {"gaps", "numbered pictures with gaps in the numbers", DROP, EASY,
+     {SET(dropped, 0.2), SET(frames, 100)}, "pictures"},
+    {"refraction", "water in glass, ray-traced, with its dark band", DROP, EASY,
+     {SET(d, 0.4), SET(eps, 0.18), SET(spacing, 3), SET(index_liquid, 1.333),
+      SET(index_glass, 1.47)}, "tiff"},
+    {"empty", "no objects at all", DROP, EASY, {SET(d, 0)}, "tiff"},
+};
+/* clang-format on */
+
+/* The camera and a capillary of Cappello et al. */
+static const cf_scene PLAIN = {.frames = 200,
+                               .width = 640,
+                               .height = 200,
+                               .bits = 8,
+                               .fps = 3030,
+                               .pixel_size_um = 1.085,
+                               .dust = 8,
+                               .bore_um = 153,
+                               .d = 0.6,
+                               .eps = 0.1,
+                               .speed_px = 19.3,
+                               .V = 1.45,
+                               .spacing = 2.4,
+                               .d_scatter = 0.01,
+                               .eps_scatter = 0.003,
+                               .speed_scatter = 0.003,
+                               .gap_scatter = 0.1,
+                               .second_speed_px = 19.3};
+
+static void draw_look(cf_scene *scene, object_look look, gsl_rng *random)
+{
+    scene->blur_px = gsl_ran_flat(random, 0.6, 1.2);
+    scene->noise = gsl_ran_flat(random, 0.005, 0.012);
+    scene->brightness = gsl_ran_flat(random, 0.55, 0.75);
+    scene->uneven = gsl_ran_flat(random, 0.1, 0.3);
+    scene->angle_deg = gsl_ran_flat(random, -0.4, 0.4);
+    scene->shift_px = gsl_ran_flat(random, -3, 3);
+    scene->wall_px = gsl_ran_flat(random, 2, 4.5);
+    scene->wall_contrast = gsl_ran_flat(random, 0.4, 0.75);
+    scene->glass = gsl_ran_flat(random, 1.22, 1.34);
+    scene->glass_contrast = gsl_ran_flat(random, 0.15, 0.5);
+    scene->rim_fade = gsl_ran_flat(random, 0, 0.6);
+    if (look == DROP) {
+        scene->rim_px = gsl_ran_flat(random, 2, 4.5);
+        scene->rim_contrast = gsl_ran_flat(random, 0.4, 0.75);
+        scene->interior = gsl_ran_flat(random, -0.06, 0.08);
+    } else if (look == BUBBLE) {
+        scene->rim_share = gsl_ran_flat(random, 0.4, 0.7);
+        scene->rim_contrast = gsl_ran_flat(random, 0.8, 0.92);
+        scene->interior = gsl_ran_flat(random, -0.1, 0.2);
+    } else {
+        scene->rim_share = gsl_ran_flat(random, 0.4, 0.6);
+        scene->rim_contrast = gsl_ran_flat(random, 0.55, 0.8);
+        scene->interior = gsl_ran_flat(random, 0, 0.3);
+    }
+}
+
+const char *cf_scene_name(int index)
+{
+    return index >= 0 && index < CF_COUNT(RECIPES) ? RECIPES[index].name : NULL;
+}
+
+cf_status cf_scene_named(const char *name, long seed, cf_scene *scene, cf_error *error)
+{
+    const recipe *found = RECIPES;
+    while (strcmp(found->name, name) != 0)
+        if (++found == RECIPES + CF_COUNT(RECIPES))
+            return cf_fail(error, CF_BAD_SETTING,
+                           "there is no scene \"%s\"; `capflow synth --list` names them", name);
+    *scene = PLAIN;
+    scene->seed = (double)seed;
+    scene->name = found->name;
+    scene->summary = found->summary;
+    scene->hard = found->difficulty == HARD;
+    scene->format = found->format;
+    gsl_rng *random = cf_synth_random(seed < 0 ? 0 : scene->seed, CF_STREAM_LOOK);
+    if (!random)
+        return cf_no_memory(error);
+    draw_look(scene, found->look, random);
+    gsl_rng_free(random);
+    for (int i = 0; i < MOST_CHANGES && found->changes[i].offset; i++)
+        *(double *)((char *)scene + found->changes[i].offset) = found->changes[i].value;
+    return CF_OK;
+}

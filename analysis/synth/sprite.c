@@ -1,0 +1,140 @@
+/* The look of objects and walls: a sharp transmission on a fine grid, then blurred.
+ *
+ * The blur is a Gaussian, convolved along the flow with the travel during the exposure. Averaging
+ * over a cell of the grid (variance step^2 / 12) and interpolating in it later (step^2 / 6) blur
+ * too, so the Gaussian is narrowed by as much, and the total is the scene's blur_px. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/synth/parts.h"
+#include "common/fail.h"
+
+static const double KERNEL_REACH = 4; /* standard deviations; the rest is under 1e-4 */
+/* Fringes as a slightly defocused microscope gives them: a bright one first, then a few more. */
+static const double FRINGE_PERIOD_PX = 5.5, FRINGE_DECAY_PX = 4.5, FRINGE_REACH_PX = 22;
+static const double GLASS_TRANSMISSION = 0.96, GLASS_EDGE_PX = 2.5;
+static const double STRAY_LIGHT = 0.15; /* what still reaches the band of total reflection */
+
+static double unit_clamp(double value)
+{
+    return value < 0 ? 0 : value > 1 ? 1 : value;
+}
+
+static double fringe(const cf_scene *scene, double outside)
+{
+    if (scene->fringes == 0 || outside <= 0 || outside >= FRINGE_REACH_PX)
+        return 0;
+    return scene->fringes * exp(-outside / FRINGE_DECAY_PX) *
+           sin(2 * M_PI * outside / FRINGE_PERIOD_PX);
+}
+
+/* Blurs along the direction whose neighbours are `stride` values apart. Lengths are in cells. */
+static cf_status blur(cf_sprite *sprite, long stride, double sigma, double travel, cf_error *error)
+{
+    long count = (long)sprite->rows * sprite->columns;
+    float *blurred = calloc(count, sizeof *blurred);
+    if (!blurred)
+        return cf_no_memory(error);
+    int reach = (int)ceil(KERNEL_REACH * sigma + travel / 2);
+    double total = 0, half = fmax(travel, 1e-3) / 2, width = M_SQRT2 * sigma;
+    for (int k = -reach; k <= reach; k++) {
+        float weight = (float)((erf((k + half) / width) - erf((k - half) / width)) / half);
+        total += weight;
+        /* A sprite's margin is empty, so running over the ends of the rows does no harm. */
+        long shift = k * stride, first = shift < 0 ? -shift : 0;
+        long last = shift > 0 ? count - shift : count;
+        for (long i = first; i < last; i++)
+            blurred[i] += weight * sprite->values[i + shift];
+    }
+    for (long i = 0; i < count; i++)
+        sprite->values[i] = blurred[i] * (float)(1 / total);
+    free(blurred);
+    return CF_OK;
+}
+
+static double blur_in_cells(const cf_scene *scene, double step)
+{
+    return sqrt(pow(scene->blur_px / step, 2) - 1.0 / 12 - 1.0 / 6);
+}
+
+static void paint_row(const cf_scene *scene, const cf_solid *solid, const cf_sprite *sprite,
+                      double v, float *row)
+{
+    double rim = scene->rim_px + scene->rim_share * solid->half_width;
+    double fading = fmax(2 * scene->rim_fade * rim, sprite->step);
+    for (int i = 0; i < sprite->columns; i++) {
+        double u = sprite->first_u + i * sprite->step, depth = cf_solid_depth(solid, u, v);
+        double covered = unit_clamp(depth / sprite->step + 0.5);
+        double in_rim = unit_clamp((rim - depth) / fading + 0.5);
+        double darkness = scene->rim_contrast * (1 + scene->rim_side * u / solid->front);
+        row[i] = (float)(covered * ((1 - in_rim) * scene->interior - in_rim * darkness) +
+                         fringe(scene, -depth));
+    }
+}
+
+cf_status cf_sprite_paint(const cf_scene *scene, cf_mover *mover, cf_error *error)
+{
+    const cf_solid *solid = &mover->solid;
+    cf_sprite *sprite = &mover->sprite;
+    /* Small objects are sharply curved, and cheap. */
+    double step = solid->radius < 16 ? 0.25 : 0.5;
+    double travel = scene->motion_blur_px * mover->speed / scene->speed_px;
+    double margin = KERNEL_REACH * scene->blur_px + 1 + (scene->fringes > 0 ? FRINGE_REACH_PX : 0);
+    double half_height = solid->half_width + margin;
+    if (cf_scene_refracts(scene))
+        half_height *= 1.1 * fmax(1, scene->index_liquid / scene->index_glass);
+    double length = solid->front + solid->back + 2 * margin + travel;
+    *sprite = (cf_sprite){.columns = (int)(length / step) + 2,
+                          .rows = (int)(2 * half_height / step) + 2,
+                          .step = step,
+                          .first_u = -solid->back - margin - travel / 2,
+                          .first_v = -half_height};
+    sprite->values = calloc((size_t)sprite->rows * sprite->columns, sizeof(float));
+    if (!sprite->values)
+        return cf_no_memory(error);
+    for (int j = 0; j < sprite->rows; j++) {
+        double apparent = mover->apparent + sprite->first_v + j * step;
+        double v = cf_ray_trace(scene, apparent, mover->offset).miss;
+        if (!isnan(v))
+            paint_row(scene, solid, sprite, v, sprite->values + (long)j * sprite->columns);
+    }
+    double sigma = blur_in_cells(scene, step);
+    CF_TRY(blur(sprite, 1, sigma, travel / step, error));
+    return blur(sprite, sprite->columns, sigma, 0, error);
+}
+
+static double capillary_transmission(const cf_scene *scene, double v, double step)
+{
+    double wall = scene->bore_um / scene->pixel_size_um / 2, from_wall = fabs(v) - wall;
+    double transmission;
+    if (cf_scene_refracts(scene)) {
+        transmission = STRAY_LIGHT + (1 - STRAY_LIGHT) * cf_ray_trace(scene, v, 0).transmitted;
+    } else {
+        double beside = fabs(from_wall) - scene->wall_px / 2;
+        transmission = 1 - scene->wall_contrast * unit_clamp(0.5 - beside / step);
+        transmission += fringe(scene, beside);
+    }
+    if (scene->glass > 0) {
+        double from_edge = fabs(v) - scene->glass * wall;
+        double on_edge = unit_clamp(0.5 - (fabs(from_edge) - GLASS_EDGE_PX / 2) / step);
+        transmission *= 1 - scene->glass_contrast * on_edge;
+        if (from_wall > 0 && from_edge < 0)
+            transmission *= GLASS_TRANSMISSION;
+    }
+    return transmission;
+}
+
+cf_status cf_sprite_paint_capillary(const cf_scene *scene, cf_sprite *sprite, cf_error *error)
+{
+    const double step = 1.0 / 32; /* traced rays are not averaged over a cell, so it is small */
+    double reach = fmax(1, scene->glass) * scene->bore_um / scene->pixel_size_um / 2 +
+                   scene->wall_px + FRINGE_REACH_PX + KERNEL_REACH * scene->blur_px;
+    int half = (int)(reach / step);
+    *sprite = (cf_sprite){.columns = 1, .rows = 2 * half + 1, .step = step, .first_v = -half * step};
+    sprite->values = malloc(sprite->rows * sizeof(float));
+    if (!sprite->values)
+        return cf_no_memory(error);
+    for (int j = 0; j < sprite->rows; j++)
+        sprite->values[j] = (float)(capillary_transmission(scene, (j - half) * step, step) - 1);
+    return blur(sprite, 1, blur_in_cells(scene, step), 0, error);
+}
