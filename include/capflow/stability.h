@@ -59,7 +59,7 @@ typedef struct {
 } cf_threshold_curve;
 
 /* d_c as the flow rate rises in one pair of fluids, so at the case's La = Re / Ca. The first point
- * is the linear regime, with Re = Ca = 0, and the last lies at or just past the case's Re and Ca.
+ * is the linear regime, with Re = Ca = 0, and the last has the case's Re and Ca.
  * Ignores d and eps. Fails if the case has Re = Ca = 0, or if no point can be solved. */
 CF_API cf_status cf_model_threshold_curve(cf_solver *solver, const cf_case *problem,
                                           cf_threshold_curve *curve, cf_error *error);
@@ -74,6 +74,8 @@ typedef enum {
 typedef struct {
     double eps, eps_err, V, V_err;
     bool stable; /* to a displacement along x */
+    /* Whether one across x grows, as it does on the side that buoyancy does not favour. */
+    bool unstable_sideways;
     double reserved[3];
 } cf_position;
 

@@ -1,0 +1,222 @@
+/* Lateral equilibria: the zeros of f(eps) + B, stable where it falls.
+ *
+ * Offsets are in shares s of the contact offset. f is odd, so one solve serves both sides, and
+ * f1 gives f near the axis with no solve in 3D. Without buoyancy the axis is a zero, and the others
+ * are those of f / eps as a function of s^2. That is nearly a straight line from f1, so a position
+ * of however small an offset shows as a change of sign. With buoyancy, two samples just beside the
+ * axis give the spline the slope f1 there, to the same effect. */
+#include <math.h>
+
+#include "common/fail.h"
+#include "model/force.h"
+#include "model/solver.h"
+#include "model/zeros.h"
+
+/* The last offset is costly, and is tried only for an object that is pushed past the others. */
+static const double OFFSETS[] = {0.35, 0.6, 0.78, 0.9, 0.95};
+/* Up to this offset f = f1 eps, to six digits. */
+static const double ON_AXIS = 1e-3;
+static const double RESOLUTION = 0.02;
+/* A buoyancy that no lift resists, and that does not overflow in a spline. */
+static const double OVERWHELMING = 1e30;
+
+enum {
+    MAX_REMEMBERED = 64
+};
+
+typedef struct {
+    double s, f, V;
+    cf_status status;
+} rough_solve;
+
+typedef struct {
+    cf_fem *fem;
+    cf_case problem;
+    double buoyancy, contact;
+    cf_prediction centred;
+    int count;
+    rough_solve remembered[MAX_REMEMBERED];
+} offset_search;
+
+/* The force at s >= 0. Rough solves are remembered for the other side of the axis. */
+static cf_status force_at(offset_search *search, double s, bool rough, cf_prediction *force,
+                          cf_error *error)
+{
+    double eps = search->problem.eps = s * search->contact;
+    *force = search->centred;
+    force->f = eps * force->f1;
+    force->f_err = eps * force->f1_err;
+    if (s <= ON_AXIS)
+        return CF_OK;
+    for (int i = 0; rough && i < search->count; i++) {
+        const rough_solve *known = &search->remembered[i];
+        if (known->s == s) {
+            force->f = known->f;
+            force->V = known->V;
+            return known->status;
+        }
+    }
+    cf_status status =
+        cf_force_solve(search->fem, CF_FEM_GENERAL, search->problem, rough, force, error);
+    if (rough && search->count < MAX_REMEMBERED)
+        search->remembered[search->count++] = (rough_solve){s, force->f, force->V, status};
+    return status;
+}
+
+/* The factor 1 - s^2 tames the growth of a drop's lift at the wall. */
+static cf_status sample_buoyant(void *user, double s, bool rough, cf_sample *sample,
+                                cf_error *error)
+{
+    offset_search *search = user;
+    cf_prediction force;
+    CF_TRY(force_at(search, fabs(s), rough, &force, error));
+    double net = (s < 0 ? -force.f : force.f) + search->buoyancy, scale = 1 - s * s;
+    *sample = (cf_sample){scale * net, scale * force.f_err, force.V, force.V_err};
+    return CF_OK;
+}
+
+static cf_status sample_weightless(void *user, double s2, bool rough, cf_sample *sample,
+                                   cf_error *error)
+{
+    offset_search *search = user;
+    double s = fmax(sqrt(s2), ON_AXIS), scale = (1 - s2) / s;
+    cf_prediction force;
+    CF_TRY(force_at(search, s, rough, &force, error));
+    *sample = (cf_sample){scale * force.f, scale * force.f_err, force.V, force.V_err};
+    return CF_OK;
+}
+
+static void add_position(cf_equilibrium *equilibrium, double eps, double eps_err,
+                         const cf_zero *zero, bool unstable_sideways)
+{
+    cf_position *position = &equilibrium->positions[equilibrium->count++];
+    position->eps = eps;
+    position->eps_err = eps_err;
+    position->V = zero->V;
+    position->V_err = zero->V_err;
+    position->stable = !zero->rising;
+    position->unstable_sideways = unstable_sideways;
+}
+
+/* A zero in s^2 is a ring about the axis, which the diameter meets twice. */
+static void add_ring(cf_equilibrium *equilibrium, const cf_zero *zero, double signed_contact)
+{
+    double s = sqrt(zero->x), s_err = sqrt(zero->x + zero->x_err) - s;
+    add_position(equilibrium, s * signed_contact, s_err * fabs(signed_contact), zero, false);
+}
+
+static cf_status find_weightless(offset_search *search, int offsets, cf_equilibrium *equilibrium,
+                                 cf_error *error)
+{
+    double grid[1 + CF_COUNT(OFFSETS)] = {0};
+    for (int i = 0; i < offsets; i++)
+        grid[1 + i] = OFFSETS[i] * OFFSETS[i];
+    cf_zero_search rings = {sample_weightless, search, grid, 1 + offsets, 0, RESOLUTION};
+    cf_zeros zeros;
+    CF_TRY(cf_find_zeros(&rings, &zeros, error));
+    if (2 * zeros.count + 1 > CF_MAX_POSITIONS)
+        return cf_fail(error, CF_SOLVE_FAILED, "the force is noise here; try a finer accuracy");
+    const cf_prediction *centred = &search->centred;
+    cf_zero axis = {.V = centred->V, .V_err = centred->V_err, .rising = centred->f1 > 0};
+    for (int i = zeros.count - 1; i >= 0; i--)
+        add_ring(equilibrium, &zeros.at[i], -search->contact);
+    add_position(equilibrium, 0, 0, &axis, axis.rising);
+    for (int i = 0; i < zeros.count; i++)
+        add_ring(equilibrium, &zeros.at[i], search->contact);
+    equilibrium->eps_limit = sqrt(zeros.x_max) * search->contact;
+    return CF_OK;
+}
+
+static cf_status find_buoyant(offset_search *search, int offsets, cf_equilibrium *equilibrium,
+                              cf_error *error)
+{
+    double grid[3 + 2 * CF_COUNT(OFFSETS)] = {0};
+    int axis = 1 + offsets;
+    for (int i = 0; i <= offsets; i++) {
+        grid[axis + 1 + i] = i == 0 ? ON_AXIS : OFFSETS[i - 1];
+        grid[axis - 1 - i] = -grid[axis + 1 + i];
+    }
+    cf_zero_search diameter = {sample_buoyant, search, grid, 1 + 2 * axis, axis, RESOLUTION};
+    cf_zeros zeros;
+    CF_TRY(cf_find_zeros(&diameter, &zeros, error));
+    /* Across x the stiffness is f / eps, which is -B / eps at an equilibrium. */
+    for (int i = 0; i < zeros.count; i++) {
+        const cf_zero *zero = &zeros.at[i];
+        add_position(equilibrium, zero->x * search->contact, zero->x_err * search->contact, zero,
+                     zero->x < 0);
+    }
+    equilibrium->eps_limit = zeros.x_max * search->contact;
+    return CF_OK;
+}
+
+/* Where an object that starts on the axis, and drifts upwards, comes to rest. */
+static void choose_position(cf_equilibrium *equilibrium)
+{
+    equilibrium->kind = CF_EQUILIBRIUM_AT_WALL;
+    equilibrium->eps = equilibrium->eps_err = equilibrium->V = equilibrium->V_err = NAN;
+    for (int i = equilibrium->count - 1; i >= 0; i--) {
+        const cf_position *position = &equilibrium->positions[i];
+        if (!position->stable || position->eps < 0)
+            continue;
+        equilibrium->kind = CF_EQUILIBRIUM_FOUND;
+        equilibrium->eps = position->eps;
+        equilibrium->eps_err = position->eps_err;
+        equilibrium->V = position->V;
+        equilibrium->V_err = position->V_err;
+    }
+}
+
+/* The question's extra number is the buoyancy, which is not negative. */
+static cf_status find_equilibrium(cf_fem *fem, const cf_question *question, void *answer,
+                                  cf_error *error)
+{
+    offset_search search = {.fem = fem,
+                            .problem = question->problem,
+                            .buoyancy = question->extra[0],
+                            .contact = (1 - question->problem.d) / 2};
+    CF_TRY(cf_force_solve(fem, CF_FEM_STABILITY, search.problem, false, &search.centred, error));
+    cf_equilibrium *equilibrium = answer;
+    for (int offsets = CF_COUNT(OFFSETS) - 1; offsets <= CF_COUNT(OFFSETS); offsets++) {
+        *equilibrium = (cf_equilibrium){0};
+        CF_TRY(search.buoyancy > 0 ? find_buoyant(&search, offsets, equilibrium, error)
+                                   : find_weightless(&search, offsets, equilibrium, error));
+        choose_position(equilibrium);
+        if (equilibrium->kind == CF_EQUILIBRIUM_FOUND)
+            break;
+    }
+    return CF_OK;
+}
+
+/* A sinking object does what a floating one does, upside down. */
+static void turn_over(cf_equilibrium *equilibrium)
+{
+    cf_equilibrium upright = *equilibrium;
+    equilibrium->eps = -upright.eps;
+    for (int i = 0; i < upright.count; i++) {
+        equilibrium->positions[i] = upright.positions[upright.count - 1 - i];
+        equilibrium->positions[i].eps *= -1;
+    }
+}
+
+cf_status cf_model_equilibrium(cf_solver *solver, const cf_case *problem, double buoyancy,
+                               cf_equilibrium *equilibrium, cf_error *error)
+{
+    cf_question question = {.topic = CF_ASK_EQUILIBRIUM, .problem = *problem};
+    question.problem.eps = 0;
+    CF_TRY(cf_case_check(&question.problem, error));
+    if (!isfinite(buoyancy))
+        return cf_fail(error, CF_BAD_SETTING, "buoyancy is %g: give a finite number", buoyancy);
+    cf_equilibrium answer = {.eps_limit = (1 - problem->d) / 2};
+    if (cf_case_is_neutral(problem)) {
+        choose_position(&answer);
+        answer.kind = buoyancy == 0 ? CF_EQUILIBRIUM_NEUTRAL : CF_EQUILIBRIUM_AT_WALL;
+    } else {
+        double factor = cf_case_amplify(&question.problem);
+        question.extra[0] = buoyancy == 0 ? 0 : fmin(fabs(buoyancy) * factor, OVERWHELMING);
+        CF_TRY(cf_solver_ask(solver, question, find_equilibrium, &answer, sizeof answer, error));
+    }
+    if (buoyancy < 0)
+        turn_over(&answer);
+    *equilibrium = answer;
+    return CF_OK;
+}

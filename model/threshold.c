@@ -1,0 +1,167 @@
+/* The threshold diameter: the zeros in d of f1, the stiffness of the centred position. */
+#include "model/threshold.h"
+
+#include <math.h>
+
+#include "common/fail.h"
+#include "model/force.h"
+#include "model/solver.h"
+#include "model/zeros.h"
+
+/* Closer together towards the wall, where f1 varies faster. */
+static const double SIZES[] = {0.05, 0.18, 0.35, 0.52, 0.66, 0.78, 0.88, 0.97};
+static const int LIKELIEST_SIZE = 2;
+static const double RESOLUTION = 0.01;
+
+/* The Re and Ca of a curve's points, as shares of the last one's. */
+static const double CURVE_SHARES[] = {0.03, 0.1, 0.25, 0.5, 0.75, 1};
+
+typedef struct {
+    cf_fem *fem;
+    cf_case problem;
+} size_search;
+
+/* f1 vanishes with a small object's size, and grows as the film around a large one thins. */
+double cf_threshold_scale(double d)
+{
+    return (1 - d) * (1 - d) / d;
+}
+
+static cf_status sample_size(void *user, double d, bool rough, cf_sample *sample, cf_error *error)
+{
+    size_search *search = user;
+    search->problem.d = d;
+    cf_prediction centred;
+    CF_TRY(cf_force_solve(search->fem, CF_FEM_STABILITY, search->problem, rough, &centred, error));
+    double scale = cf_threshold_scale(d);
+    *sample = (cf_sample){.y = scale * centred.f1, .y_err = scale * centred.f1_err};
+    return CF_OK;
+}
+
+/* Moves the inner size nearest to each of the zero-ended `roots` onto it. A size moves once, and
+ * keeps its distance from its neighbours. */
+static void move_onto_roots(double *grid, int count, const double *roots)
+{
+    bool moved[CF_COUNT(SIZES)] = {false};
+    for (int k = 0; k < CF_MAX_ROOTS && roots[k] > 0; k++) {
+        int nearest = 1;
+        for (int i = 2; i + 1 < count; i++)
+            if (fabs(grid[i] - roots[k]) < fabs(grid[nearest] - roots[k]))
+                nearest = i;
+        if (!moved[nearest] && roots[k] > grid[nearest - 1] + RESOLUTION &&
+            roots[k] < grid[nearest + 1] - RESOLUTION) {
+            grid[nearest] = roots[k];
+            moved[nearest] = true;
+        }
+    }
+}
+
+static void describe(const cf_zeros *zeros, cf_threshold *threshold)
+{
+    threshold->kind = zeros->count > 0       ? CF_THRESHOLD_FOUND
+                      : zeros->ends_positive ? CF_THRESHOLD_ALWAYS_UNSTABLE
+                                             : CF_THRESHOLD_ALWAYS_STABLE;
+    threshold->d_c = threshold->d_c_err = NAN;
+    threshold->d_min = zeros->x_min;
+    threshold->d_max = zeros->x_max;
+    threshold->count = zeros->count;
+    for (int i = 0; i < zeros->count; i++) {
+        const cf_zero *zero = &zeros->at[i];
+        cf_root *root = &threshold->roots[i];
+        root->d = zero->x;
+        root->d_err = zero->x_err;
+        root->stable_above = !zero->rising;
+        if (root->stable_above) {
+            threshold->d_c = root->d;
+            threshold->d_c_err = root->d_err;
+        }
+    }
+}
+
+/* The question's extra numbers are the roots to follow. */
+static cf_status find_threshold(cf_fem *fem, const cf_question *question, void *answer,
+                                cf_error *error)
+{
+    size_search sizes = {fem, question->problem};
+    double grid[CF_COUNT(SIZES)];
+    cf_zero_search search = {.sampler = sample_size,
+                             .user = &sizes,
+                             .grid = grid,
+                             .count = CF_COUNT(SIZES),
+                             .start = LIKELIEST_SIZE,
+                             .resolution = RESOLUTION};
+    for (int i = 0; i < search.count; i++)
+        grid[i] = SIZES[i] * fmin(1, question->problem.L); /* neighbours must not overlap */
+    move_onto_roots(grid, search.count, question->extra);
+    cf_zeros zeros;
+    CF_TRY(cf_find_zeros(&search, &zeros, error));
+    describe(&zeros, answer);
+    return CF_OK;
+}
+
+cf_status cf_threshold_follow(cf_solver *solver, const cf_case *problem,
+                              const cf_threshold *previous, cf_threshold *threshold,
+                              cf_error *error)
+{
+    cf_question question = {.topic = CF_ASK_THRESHOLD, .problem = *problem};
+    question.problem.d = SIZES[0];
+    question.problem.eps = 0;
+    CF_TRY(cf_case_check(&question.problem, error));
+    cf_threshold answer = {.kind = CF_THRESHOLD_NEUTRAL,
+                           .d_c = NAN,
+                           .d_c_err = NAN,
+                           .d_min = SIZES[0],
+                           .d_max = SIZES[CF_COUNT(SIZES) - 1]};
+    if (!cf_case_is_neutral(problem)) {
+        cf_case_amplify(&question.problem);
+        for (int i = 0; previous && i < previous->count; i++)
+            question.extra[i] = previous->roots[i].d;
+        CF_TRY(cf_solver_ask(solver, question, find_threshold, &answer, sizeof answer, error));
+    }
+    *threshold = answer;
+    return CF_OK;
+}
+
+cf_status cf_model_threshold(cf_solver *solver, const cf_case *problem, cf_threshold *threshold,
+                             cf_error *error)
+{
+    return cf_threshold_follow(solver, problem, NULL, threshold, error);
+}
+
+cf_status cf_model_threshold_linear(cf_solver *solver, const cf_case *problem, double La,
+                                    cf_threshold *threshold, cf_error *error)
+{
+    if (!(La >= 0))
+        return cf_fail(error, CF_BAD_SETTING, "La is %g: give Re / Ca, from 0 to inf", La);
+    cf_case linear = cf_case_linear(*problem, La);
+    return cf_model_threshold(solver, &linear, threshold, error);
+}
+
+cf_status cf_model_threshold_curve(cf_solver *solver, const cf_case *problem,
+                                   cf_threshold_curve *curve, cf_error *error)
+{
+    if (cf_case_is_neutral(problem))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "there is no threshold without inertia or deformation: give Re or Ca");
+    cf_threshold_curve made = {.count = 1 + CF_COUNT(CURVE_SHARES)};
+    cf_threshold threshold = {0};
+    bool solved = false;
+    for (int i = 0; i < made.count; i++) {
+        double share = i == 0 ? 0 : CURVE_SHARES[i - 1];
+        cf_case step = *problem;
+        made.points[i].Re = step.Re = share * problem->Re;
+        made.points[i].Ca = step.Ca = share * problem->Ca;
+        if (i == 0)
+            step = cf_case_linear(step, problem->Re / problem->Ca);
+        cf_status status = cf_threshold_follow(solver, &step, &threshold, &threshold, error);
+        if (status != CF_OK && status != CF_SOLVE_FAILED)
+            return status;
+        made.points[i].d_c = status == CF_OK ? threshold.d_c : NAN;
+        made.points[i].d_c_err = status == CF_OK ? threshold.d_c_err : NAN;
+        solved |= status == CF_OK;
+    }
+    if (!solved)
+        return CF_SOLVE_FAILED;
+    *curve = made;
+    return CF_OK;
+}

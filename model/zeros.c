@@ -1,0 +1,255 @@
+/* Zeros from few samples, in two stages.
+ *
+ * Survey. A cubic spline through rough samples stands for the function. Wherever the spline has a
+ * zero (Brent's method), or turns back just short of one, the function is sampled and the spline
+ * rebuilt, until each such place has a sample beside it. A false zero vanishes that way, and a pair
+ * that hides between two grid points comes out.
+ *
+ * Polish. Each zero takes Newton steps on full samples, with the spline's slope and then secants.
+ * Its error is the last sample's over the slope, plus a share of the last step. If a zero does not
+ * survive this, the rough samples misled, and the survey is made again with full ones. */
+#include "model/zeros.h"
+
+#include <gsl/gsl_interp.h>
+#include <gsl/gsl_roots.h>
+#include <math.h>
+
+#include "common/fail.h"
+
+enum {
+    MAX_KNOTS = 64,
+    SPLINE_KNOTS = 3,    /* the fewest that make a cubic spline */
+    CUTS = 16,           /* of each interval, when the spline is searched */
+    EDGE_BISECTIONS = 2, /* each may be a failed solve, which is slow */
+    BRENT_STEPS = 60,
+    POLISH_STEPS = 4
+};
+
+/* A turn of the spline is looked at if it comes this near to zero, as a share of the larger of the
+ * samples on either side of it. */
+static const double NEAR_MISS = 0.5;
+/* The last Newton step is not checked by a solve. It is shorter than this share of the resolution,
+ * and its slope is taken to be wrong by this much. */
+static const double LAST_STEP = 0.5, SLOPE_DOUBT = 0.1;
+
+typedef struct {
+    const cf_zero_search *search;
+    bool rough;
+    int count;
+    double x[MAX_KNOTS], y[MAX_KNOTS], V[MAX_KNOTS];
+    gsl_interp *spline, *V_spline;
+} survey;
+
+static cf_status add_knot(survey *knots, double x, cf_error *error)
+{
+    if (knots->count == MAX_KNOTS)
+        return cf_fail(error, CF_SOLVE_FAILED,
+                       "the force is too ragged for its zeros to be found; try a finer accuracy");
+    cf_sample sample;
+    CF_TRY(knots->search->sampler(knots->search->user, x, knots->rough, &sample, error));
+    int i = knots->count++;
+    for (; i > 0 && knots->x[i - 1] > x; i--) {
+        knots->x[i] = knots->x[i - 1];
+        knots->y[i] = knots->y[i - 1];
+        knots->V[i] = knots->V[i - 1];
+    }
+    knots->x[i] = x;
+    knots->y[i] = sample.y;
+    knots->V[i] = sample.V;
+    return CF_OK;
+}
+
+/* Extends the samples from `good` towards `bad`, where there is no value. */
+static cf_status approach_edge(survey *knots, double good, double bad, cf_error *error)
+{
+    for (int i = 0; i < EDGE_BISECTIONS && fabs(bad - good) > 2 * knots->search->resolution; i++) {
+        double middle = (good + bad) / 2;
+        cf_status status = add_knot(knots, middle, error);
+        if (status != CF_OK && status != CF_SOLVE_FAILED)
+            return status;
+        *(status == CF_OK ? &good : &bad) = middle;
+    }
+    return CF_OK;
+}
+
+/* Samples the grid from `from`, which is done, up to the first point that has no value. */
+static cf_status walk(survey *knots, int from, int direction, cf_error *error)
+{
+    const cf_zero_search *search = knots->search;
+    for (int i = from + direction; i >= 0 && i < search->count; i += direction) {
+        cf_status status = add_knot(knots, search->grid[i], error);
+        if (status == CF_SOLVE_FAILED)
+            return approach_edge(knots, search->grid[i - direction], search->grid[i], error);
+        CF_TRY(status);
+    }
+    return CF_OK;
+}
+
+static cf_status sample_grid(survey *knots, cf_error *error)
+{
+    const cf_zero_search *search = knots->search;
+    int first = search->start;
+    cf_status status = add_knot(knots, search->grid[first], error);
+    while (status == CF_SOLVE_FAILED && first > 0)
+        status = add_knot(knots, search->grid[--first], error);
+    CF_TRY(status);
+    if (first == search->start)
+        CF_TRY(walk(knots, first, 1, error));
+    else
+        CF_TRY(approach_edge(knots, search->grid[first], search->grid[first + 1], error));
+    CF_TRY(walk(knots, first, -1, error));
+    /* With so few, a sample failed, and its reason is still in `error`. */
+    return knots->count < SPLINE_KNOTS ? CF_SOLVE_FAILED : CF_OK;
+}
+
+static void free_splines(survey *knots)
+{
+    gsl_interp_free(knots->spline);
+    gsl_interp_free(knots->V_spline);
+    knots->spline = knots->V_spline = NULL;
+}
+
+static cf_status fit_splines(survey *knots, cf_error *error)
+{
+    free_splines(knots);
+    knots->spline = gsl_interp_alloc(gsl_interp_cspline, knots->count);
+    knots->V_spline = gsl_interp_alloc(gsl_interp_cspline, knots->count);
+    if (!knots->spline || !knots->V_spline)
+        return cf_no_memory(error);
+    gsl_interp_init(knots->spline, knots->x, knots->y, knots->count);
+    gsl_interp_init(knots->V_spline, knots->x, knots->V, knots->count);
+    return CF_OK;
+}
+
+static double value_at(double x, void *user)
+{
+    const survey *knots = user;
+    return gsl_interp_eval(knots->spline, knots->x, knots->y, x, NULL);
+}
+
+static double slope_at(double x, void *user)
+{
+    const survey *knots = user;
+    return gsl_interp_eval_deriv(knots->spline, knots->x, knots->y, x, NULL);
+}
+
+static double V_at(const survey *knots, double x)
+{
+    return gsl_interp_eval(knots->V_spline, knots->x, knots->V, x, NULL);
+}
+
+/* The zero of `function` between two points; NAN if its sign is the same at both. */
+static double zero_between(gsl_root_fsolver *brent, gsl_function function, double low, double high)
+{
+    if ((GSL_FN_EVAL(&function, low) > 0) == (GSL_FN_EVAL(&function, high) > 0))
+        return NAN;
+    gsl_root_fsolver_set(brent, &function, low, high);
+    for (int i = 0; i < BRENT_STEPS; i++)
+        gsl_root_fsolver_iterate(brent);
+    return fmin(fmax(gsl_root_fsolver_root(brent), low), high);
+}
+
+static bool has_knot_near(const survey *knots, double x)
+{
+    for (int i = 0; i < knots->count; i++)
+        if (fabs(knots->x[i] - x) <= knots->search->resolution)
+            return true;
+    return false;
+}
+
+/* Lists the spline's zeros. Returns a place that still needs a sample, or NAN. */
+static double read_spline(survey *knots, gsl_root_fsolver *brent, cf_zeros *zeros)
+{
+    zeros->count = 0;
+    for (int i = 0; i + 1 < knots->count; i++) {
+        double width = (knots->x[i + 1] - knots->x[i]) / CUTS, high = knots->x[i];
+        double near = NEAR_MISS * fmax(fabs(knots->y[i]), fabs(knots->y[i + 1]));
+        for (int cut = CUTS - 1; cut >= 0; cut--) {
+            double low = high;
+            high = knots->x[i + 1] - cut * width;
+            double zero = zero_between(brent, (gsl_function){value_at, knots}, low, high);
+            double turn = zero_between(brent, (gsl_function){slope_at, knots}, low, high);
+            if (!isnan(zero) && !has_knot_near(knots, zero))
+                return zero;
+            if (!isnan(turn) && fabs(value_at(turn, knots)) < near && !has_knot_near(knots, turn))
+                return turn;
+            if (!isnan(zero) && zeros->count++ < CF_MAX_ROOTS)
+                zeros->at[zeros->count - 1] =
+                    (cf_zero){.x = zero, .rising = value_at(high, knots) > 0};
+        }
+    }
+    return NAN;
+}
+
+static cf_status take_survey(survey *knots, gsl_root_fsolver *brent, cf_zeros *zeros,
+                             cf_error *error)
+{
+    CF_TRY(sample_grid(knots, error));
+    for (;;) {
+        CF_TRY(fit_splines(knots, error));
+        double wanted = read_spline(knots, brent, zeros);
+        if (isnan(wanted))
+            break;
+        CF_TRY(add_knot(knots, wanted, error));
+    }
+    if (zeros->count > CF_MAX_ROOTS)
+        return cf_fail(error, CF_SOLVE_FAILED,
+                       "the force changes sign %d times, which is noise; try a finer accuracy",
+                       zeros->count);
+    zeros->x_min = knots->x[0];
+    zeros->x_max = knots->x[knots->count - 1];
+    zeros->ends_positive = knots->y[knots->count - 1] > 0;
+    return CF_OK;
+}
+
+/* Moves a zero of the spline onto the function's, strictly between `low` and `high`. If that does
+ * not settle, the zero stays where it was last sampled and its error takes in the step. */
+static cf_status polish(survey *knots, double low, double high, cf_zero *zero, bool *settled,
+                        cf_error *error)
+{
+    const cf_zero_search *search = knots->search;
+    double x = zero->x, slope = slope_at(x, knots), step = 0;
+    cf_sample sample = {0};
+    *settled = false;
+    for (int i = 0; i < POLISH_STEPS && !*settled; i++) {
+        double before = sample.y;
+        x += step;
+        CF_TRY(search->sampler(search->user, x, false, &sample, error));
+        slope = i == 0 ? slope : (sample.y - before) / step;
+        step = -sample.y / slope;
+        if ((slope > 0) != zero->rising || !(x + step > low && x + step < high))
+            break;
+        *settled = fabs(step) <= LAST_STEP * search->resolution;
+    }
+    double doubt = fabs(sample.y_err / slope) + fabs(step) * (*settled ? SLOPE_DOUBT : 1);
+    zero->x = *settled ? x + step : x;
+    zero->x_err = fmin(doubt, knots->x[knots->count - 1] - knots->x[0]);
+    zero->V = sample.V + V_at(knots, zero->x) - V_at(knots, x);
+    double V_slope = gsl_interp_eval_deriv(knots->V_spline, knots->x, knots->V, zero->x, NULL);
+    zero->V_err = sample.V_err + fabs(V_slope) * zero->x_err;
+    return CF_OK;
+}
+
+static cf_status search_once(const cf_zero_search *search, bool rough, cf_zeros *zeros,
+                             bool *settled, cf_error *error)
+{
+    survey knots = {.search = search, .rough = rough};
+    gsl_root_fsolver *brent = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
+    cf_status status = brent ? take_survey(&knots, brent, zeros, error) : cf_no_memory(error);
+    *settled = true;
+    for (int i = 0; status == CF_OK && i < zeros->count && (*settled || !rough); i++) {
+        double low = i > 0 ? zeros->at[i - 1].x : zeros->x_min;
+        double high = i + 1 < zeros->count ? zeros->at[i + 1].x : zeros->x_max;
+        status = polish(&knots, low, high, &zeros->at[i], settled, error);
+    }
+    free_splines(&knots);
+    gsl_root_fsolver_free(brent);
+    return status;
+}
+
+cf_status cf_find_zeros(const cf_zero_search *search, cf_zeros *zeros, cf_error *error)
+{
+    bool settled = false;
+    CF_TRY(search_once(search, true, zeros, &settled, error));
+    return settled ? CF_OK : search_once(search, false, zeros, &settled, error);
+}

@@ -1,0 +1,38 @@
+/* All the zeros of a smooth function that is costly, and that may not exist near its ends. */
+#ifndef CF_MODEL_ZEROS_H
+#define CF_MODEL_ZEROS_H
+
+#include "capflow/stability.h"
+
+typedef struct {
+    double y, y_err;
+    double V, V_err; /* carried along, to be given at the zeros */
+} cf_sample;
+
+/* A `rough` sample is cheaper and needs no errors. CF_SOLVE_FAILED means that there is no value. */
+typedef cf_status cf_sampler(void *user, double x, bool rough, cf_sample *sample, cf_error *error);
+
+typedef struct {
+    cf_sampler *sampler;
+    void *user;
+    const double *grid; /* rising; the first samples */
+    int count;
+    int start;         /* the grid is walked outwards from this point, the likeliest to solve */
+    double resolution; /* zeros closer together than this may be missed */
+} cf_zero_search;
+
+typedef struct {
+    double x, x_err, V, V_err;
+    bool rising;
+} cf_zero;
+
+typedef struct {
+    double x_min, x_max; /* the part of the grid's span that has values */
+    bool ends_positive;  /* at x_max */
+    int count;
+    cf_zero at[CF_MAX_ROOTS]; /* by rising x */
+} cf_zeros;
+
+cf_status cf_find_zeros(const cf_zero_search *search, cf_zeros *zeros, cf_error *error);
+
+#endif
