@@ -1,0 +1,165 @@
+/* A table's cells as text, numbers and settings. */
+#include "common/table/layout.h"
+
+#include <assert.h>
+#include <math.h>
+#include <string.h>
+
+#include "common/units.h"
+
+bool cf_column_is_numeric(const cf_column *column)
+{
+    const cf_setting *setting = column->meaning.setting;
+    return setting ? setting->kind == CF_KIND_NUMBER || setting->kind == CF_KIND_INTEGER
+                   : column->meaning.name != NULL;
+}
+
+long cf_table_rows(const cf_table *table)
+{
+    return table->row_count;
+}
+
+int cf_table_columns(const cf_table *table)
+{
+    return table->column_count;
+}
+
+int cf_table_find(const cf_table *table, const char *name)
+{
+    for (int k = 0; k < table->column_count; k++)
+        if (cf_table_name(table, k) && strcmp(cf_table_name(table, k), name) == 0)
+            return k;
+    return -1;
+}
+
+const char *cf_table_name(const cf_table *table, int column)
+{
+    return table->columns[column].meaning.name;
+}
+
+const char *cf_table_header(const cf_table *table, int column)
+{
+    const char *text = cf_grid_text(table->header, table->columns[column].source);
+    return *text ? text : table->columns[column].label;
+}
+
+static const cf_grid_row *data_row(const cf_table *table, long row)
+{
+    assert(row >= 0 && row < table->row_count);
+    return &table->grid.rows[table->rows[row]];
+}
+
+const char *cf_table_text(const cf_table *table, long row, int column)
+{
+    return column < 0 ? "" : cf_grid_text(data_row(table, row), table->columns[column].source);
+}
+
+long cf_table_line(const cf_table *table, long row)
+{
+    return data_row(table, row)->line;
+}
+
+/* Cells that have slid into the wrong columns would each look fine alone. */
+static cf_status check_shape(const cf_table *table, long row, cf_error *error)
+{
+    const cf_grid_row *cells = data_row(table, row);
+    const cf_grid *grid = &table->grid;
+    int width = table->header->count;
+    for (int k = width; k < cells->count && grid->delimiter; k++)
+        if (*cf_grid_text(cells, k))
+            return cf_fail(error, CF_BAD_SETTING,
+                           "%s: row %ld has %d cells but the header has %d; put quotes around a "
+                           "cell that holds the separator, such as a decimal comma",
+                           table->path, cells->line, cells->count, width);
+    if (grid->ends_mid_line && cells == &grid->rows[grid->count - 1] && cells->count < width)
+        return cf_fail(error, CF_BAD_FILE,
+                       "%s: row %ld stops after %d of %d cells, so the file looks cut short; "
+                       "complete the row",
+                       table->path, cells->line, cells->count, width);
+    return CF_OK;
+}
+
+static cf_status locate(cf_status status, const cf_table *table, long row, int column,
+                        cf_error *error)
+{
+    if (status != CF_OK)
+        cf_error_prefix(error, "%s: row %ld, column \"%s\"", table->path, cf_table_line(table, row),
+                        cf_table_header(table, column));
+    return status;
+}
+
+static cf_status read_number(const cf_table *table, long row, int column, double *value,
+                             cf_error *error)
+{
+    static const cf_decimal_style POINT = {.point = true};
+    const char *text = cf_table_text(table, row, column);
+    *value = NAN;
+    if (!*text)
+        return CF_OK;
+    const cf_header *meaning = &table->columns[column].meaning;
+    const char *unit = meaning->setting ? meaning->setting->unit : "";
+    bool typed = data_row(table, row)->cells[table->columns[column].source].typed;
+    char plain[CF_DECIMAL_ROOM];
+    CF_TRY(cf_decimal_plain(typed ? &POINT : &table->style, text, plain, error));
+    if (!*plain)
+        return CF_OK;
+    return cf_parse_quantity(plain, *meaning->unit ? meaning->unit : unit, unit, value, error);
+}
+
+cf_status cf_table_number(const cf_table *table, long row, int column, double *value,
+                          cf_error *error)
+{
+    CF_TRY(check_shape(table, row, error));
+    return locate(read_number(table, row, column, value, error), table, row, column, error);
+}
+
+static cf_status resolve_recording(const cf_table *table, const char *text, char *path,
+                                   cf_error *error)
+{
+    bool absolute =
+        text[0] == '/' || text[0] == '\\' || (text[1] == ':' && text[2] && strchr("/\\", text[2]));
+    int folder_length = absolute ? 0 : (int)(cf_path_name(table->path) - table->path);
+    CF_TRY(cf_path(path, error, "%.*s%s", folder_length, table->path, text));
+    if (!cf_is_file(path) && !cf_is_folder(path))
+        for (char *c = strchr(path + folder_length, '\\'); c; c = strchr(c, '\\'))
+            *c = '/';
+    return CF_OK;
+}
+
+static cf_status apply_cell(const cf_table *table, long row, int column, cf_settings *settings,
+                            cf_error *error)
+{
+    const char *name = cf_table_name(table, column), *text = cf_table_text(table, row, column);
+    char path[CF_PATH_MAX];
+    if (cf_column_is_numeric(&table->columns[column])) {
+        double value = NAN;
+        CF_TRY(read_number(table, row, column, &value, error));
+        return isnan(value) ? CF_OK
+                            : cf_settings_set_number(settings, name, value, CF_SOURCE_TABLE, error);
+    }
+    if (strcmp(name, "recording") == 0) {
+        CF_TRY(resolve_recording(table, text, path, error));
+        text = path;
+    }
+    return cf_settings_set(settings, name, text, CF_SOURCE_TABLE, error);
+}
+
+cf_status cf_table_settings(const cf_table *table, long row, const cf_settings *base,
+                            cf_settings **settings, cf_error *error)
+{
+    cf_settings *fresh = NULL;
+    cf_status status;
+    CF_STEP(check_shape(table, row, error));
+    CF_STEP(cf_settings_copy(base, &fresh, error));
+    for (int k = 0; k < table->column_count; k++) {
+        const cf_setting *setting = table->columns[k].meaning.setting;
+        /* How the work is done, the cache's folder included, is not for a table to say. */
+        if (setting && setting->group != CF_GROUP_WORK && *cf_table_text(table, row, k))
+            CF_STEP(locate(apply_cell(table, row, k, fresh, error), table, row, k, error));
+    }
+    *settings = fresh;
+    fresh = NULL;
+done:
+    cf_settings_free(fresh);
+    return status;
+}

@@ -1,0 +1,88 @@
+#include "common/table/grid.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/fail.h"
+#include "common/text.h"
+
+bool cf_grid_row_is_empty(const cf_grid_row *row)
+{
+    for (int i = 0; i < row->count; i++)
+        if (row->cells[i].text)
+            return false;
+    return true;
+}
+
+static cf_status begin_row(cf_grid *grid, long line, cf_error *error)
+{
+    if (grid->count && cf_grid_row_is_empty(&grid->rows[grid->count - 1])) {
+        grid->count--;
+        grid->cells -= grid->rows[grid->count].count;
+        free(grid->rows[grid->count].cells);
+    }
+    if (grid->count == CF_TABLE_MAX_ROWS)
+        return cf_fail(error, CF_BAD_FILE, "more than the limit of %d rows; split the table",
+                       CF_TABLE_MAX_ROWS);
+    if (grid->count == grid->room) {
+        long room = 2 * grid->room + 64;
+        cf_grid_row *rows = realloc(grid->rows, (size_t)room * sizeof *rows);
+        if (!rows)
+            return cf_no_memory(error);
+        grid->rows = rows;
+        grid->room = room;
+    }
+    grid->rows[grid->count++] = (cf_grid_row){.line = line};
+    return CF_OK;
+}
+
+cf_status cf_grid_put(cf_grid *grid, long line, int column, const char *text, bool typed,
+                      cf_error *error)
+{
+    if (!grid->count || grid->rows[grid->count - 1].line != line)
+        CF_TRY(begin_row(grid, line, error));
+    cf_grid_row *row = &grid->rows[grid->count - 1];
+    if (column < row->count)
+        return cf_fail(error, CF_BAD_FILE, "the cells of row %ld are out of order", line);
+    if (column >= CF_TABLE_MAX_COLUMNS)
+        return !*text ? CF_OK
+                      : cf_fail(error, CF_BAD_FILE, "row %ld has more than the limit of %d columns",
+                                line, CF_TABLE_MAX_COLUMNS);
+    grid->cells += column + 1 - row->count;
+    grid->bytes += strlen(text);
+    if (grid->cells > CF_TABLE_MAX_CELLS || grid->bytes > CF_TABLE_MAX_BYTES)
+        return cf_fail(error, CF_BAD_FILE,
+                       "more than the limit of %d cells or %d MB of text; split the table",
+                       CF_TABLE_MAX_CELLS, CF_TABLE_MAX_BYTES >> 20);
+    cf_cell *cells = realloc(row->cells, (size_t)(column + 1) * sizeof *cells);
+    if (!cells)
+        return cf_no_memory(error);
+    for (row->cells = cells; row->count <= column; row->count++)
+        cells[row->count] = (cf_cell){0};
+    char *copy = strdup(text);
+    if (!copy)
+        return cf_no_memory(error);
+    cf_text_trim(copy);
+    if (*copy)
+        cells[column] = (cf_cell){copy, typed};
+    else
+        free(copy);
+    return CF_OK;
+}
+
+void cf_grid_clear(cf_grid *grid)
+{
+    for (long i = 0; i < grid->count; i++) {
+        for (int k = 0; k < grid->rows[i].count; k++)
+            free(grid->rows[i].cells[k].text);
+        free(grid->rows[i].cells);
+    }
+    free(grid->rows);
+    *grid = (cf_grid){0};
+}
+
+const char *cf_grid_text(const cf_grid_row *row, int column)
+{
+    const char *text = column >= 0 && column < row->count ? row->cells[column].text : NULL;
+    return text ? text : "";
+}

@@ -1,0 +1,134 @@
+#include "common/table/header.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/fail.h"
+#include "common/text.h"
+#include "common/units.h"
+
+static const char *const SYNONYMS[][2] = {{"epsilon", "eps"},
+                                          {"epsilon_err", "eps_err"},
+                                          {"frame_rate", "fps"},
+                                          {"surface_tension", "tension"},
+                                          {"interfacial_tension", "tension"}};
+
+/* Likely, but not sure enough to act on. */
+static const char *const HINTS[][2] = {
+    {"file", "recording"},  {"filename", "recording"}, {"path", "recording"},
+    {"movie", "recording"}, {"video", "recording"},    {"eccentricity", "eps"},
+    {"gamma", "tension"},   {"sigma", "tension"},      {"reynolds", "Re"},
+    {"q", "flow_rate"},     {"scale", "pixel_size"},   {"diameter", "bore"}};
+
+static bool is_separator(char c)
+{
+    return c && strchr(" _-.,:/", c);
+}
+
+/* Whether the first `length` bytes of folded text spell `name`, with any separators or none. */
+static bool spells(const char *text, size_t length, const char *name)
+{
+    for (const char *end = text + length;; text++, name++) {
+        while (text < end && is_separator(*text))
+            text++;
+        name += *name == '_';
+        if (text == end || !*name)
+            return text == end && !*name;
+        if (*text != tolower((unsigned char)*name))
+            return false;
+    }
+}
+
+static const char *known_name(const char *text, size_t length, const char *const *extra)
+{
+    for (int i = 0; cf_setting_at(i); i++)
+        if (spells(text, length, cf_setting_at(i)->name))
+            return cf_setting_at(i)->name;
+    for (int i = 0; extra && extra[i]; i++)
+        if (spells(text, length, extra[i]))
+            return extra[i];
+    for (int i = 0; i < CF_COUNT(SYNONYMS); i++)
+        if (spells(text, length, SYNONYMS[i][0]))
+            return known_name(SYNONYMS[i][1], strlen(SYNONYMS[i][1]), extra);
+    return NULL;
+}
+
+/* With no brackets to mark it, a suffix may be a subscript and no unit, as in "d_min" or "V_m". */
+static bool is_unit_suffix(const char *suffix, const char *name)
+{
+    const cf_setting *setting = cf_setting_find(name);
+    double factor = 1;
+    if (!cf_unit_is_known(suffix) || (setting && setting->kind == CF_KIND_TEXT))
+        return false;
+    if (setting && *setting->unit && cf_unit_factor(suffix, setting->unit, &factor, NULL) == CF_OK)
+        return true;
+    return strlen(suffix) > 1 && cf_unit_factor(suffix, "", &factor, NULL) != CF_OK &&
+           strcmp(suffix, "min") != 0 && strcmp(suffix, "in") != 0;
+}
+
+cf_header cf_header_read(const char *text, const char *const *extra)
+{
+    cf_header header = {0};
+    char folded[CF_HEADER_ROOM];
+    if (!cf_text_fold(text, folded, sizeof folded))
+        return header;
+    size_t length = strlen(folded), bracket = strcspn(folded, "([");
+    if (bracket < length && strchr(")]", folded[length - 1])) {
+        header.name = known_name(folded, bracket, extra);
+        snprintf(header.unit, sizeof header.unit, "%.*s", (int)(length - bracket - 2),
+                 folded + bracket + 1);
+    } else {
+        header.name = known_name(folded, length, extra);
+        /* The longest name first, so that "bore_err_um" is not the bore. */
+        for (size_t cut = length; !header.name && cut-- > 1;) {
+            const char *name = is_separator(folded[cut]) ? known_name(folded, cut, extra) : NULL;
+            const char *suffix = folded + cut + 1;
+            suffix += strncmp(suffix, "in ", 3) == 0 ? 3 : 0;
+            if (name && is_unit_suffix(suffix, name)) {
+                header.name = name;
+                snprintf(header.unit, sizeof header.unit, "%s", suffix);
+            }
+        }
+    }
+    cf_text_trim(header.unit);
+    header.setting = header.name ? cf_setting_find(header.name) : NULL;
+    return header;
+}
+
+static const char *near_name(const char *word, const char *const *extra)
+{
+    for (int i = 0; extra && extra[i]; i++)
+        if (cf_text_likeness(word, extra[i]))
+            return extra[i];
+    for (int i = 0; i < CF_COUNT(HINTS); i++)
+        if (spells(word, strlen(word), HINTS[i][0]))
+            return HINTS[i][1];
+    const cf_setting *setting = cf_setting_suggest(word, ~0U);
+    return setting ? setting->name : NULL;
+}
+
+const char *cf_header_suggest(const char *text, const char *const *extra)
+{
+    char word[CF_HEADER_ROOM];
+    if (!cf_text_fold(text, word, sizeof word))
+        return NULL;
+    word[strcspn(word, "([")] = '\0';
+    cf_text_trim(word);
+    const char *near = near_name(word, extra);
+    /* Then without its last words, which may be a unit. Short names begin too many others. */
+    for (size_t cut = strlen(word); !near && cut-- > 1;) {
+        if (!is_separator(word[cut]))
+            continue;
+        word[cut] = '\0';
+        near = near_name(word, NULL);
+        if (near && (strlen(near) < 4 || !*cf_setting_find(near)->unit))
+            near = NULL;
+        const char *begun = known_name(word, cut, extra);
+        if (begun && strncmp(word + cut + 1, "error", 5) == 0) {
+            snprintf(word + cut, sizeof word - cut, "_err");
+            near = known_name(word, strlen(word), extra);
+        }
+    }
+    return near;
+}

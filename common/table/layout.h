@@ -1,0 +1,31 @@
+/* A table's inside, shared by reading it and by using its cells. */
+#ifndef CF_COMMON_TABLE_LAYOUT_H
+#define CF_COMMON_TABLE_LAYOUT_H
+
+#include "common/files.h"
+#include "common/table.h"
+#include "common/table/decimal.h"
+#include "common/table/grid.h"
+#include "common/table/header.h"
+
+typedef struct {
+    cf_header meaning;
+    int source;     /* its index in the grid, which keeps empty columns */
+    char label[32]; /* stands in for an empty header */
+} cf_column;
+
+struct cf_table {
+    char path[CF_PATH_MAX];
+    cf_grid grid;
+    const cf_grid_row *header;
+    long *rows; /* indices of the grid's data rows */
+    long row_count;
+    cf_column *columns;
+    int column_count;
+    cf_decimal_style style;
+};
+
+/* Whether a column's cells are single numbers. */
+bool cf_column_is_numeric(const cf_column *column);
+
+#endif
