@@ -6,7 +6,7 @@
 #include "capflow/acquire.h"
 
 /* Start from cf_scene_named() and change what you like. Every member after `format` is described,
- * with its range, by a cf_scene_parameter. */
+ * with its range, in parameters.def. */
 typedef struct {
     const char *name, *summary;
     bool hard;          /* faint, motion-blurred, deformed, overlapping or compressed */
@@ -36,7 +36,6 @@ typedef struct {
     size_t offset;    /* of its double in cf_scene */
     const char *unit; /* "" if it has none; NULL for a whole number */
     double least, most;
-    const char *help;
 } cf_scene_parameter;
 
 /* Each returns NULL past the last. */
