@@ -81,12 +81,11 @@ static void print_result(const cli_call *call, const cf_truth *truth, const char
     double flow_rate = cf_scene_mean_velocity_mm_s(scene) * unit_flow_rate(scene);
     cli_end_progress();
     if (call->json) {
-        cli_print_json(json_pack("{so sb ss sI sI sf sf sf sf}", "recording",
-                                 cf_json_text(recording), "synthetic", true, "scene", scene->name,
-                                 "frames", (json_int_t)truth->n_frames, "n_objects",
-                                 (json_int_t)truth->n_objects, "fps", scene->fps, "pixel_size_um",
-                                 scene->pixel_size_um, "bore_um", scene->bore_um,
-                                 "flow_rate_uL_min", flow_rate));
+        cli_print_json(json_pack(
+            "{so sb ss sI sI sf sf sf sf}", "recording", cf_json_text(recording), "synthetic", true,
+            "scene", scene->name, "frames", (json_int_t)truth->n_frames, "n_objects",
+            (json_int_t)truth->n_objects, "fps", scene->fps, "pixel_size_um", scene->pixel_size_um,
+            "bore_um", scene->bore_um, "flow_rate_uL_min", flow_rate));
         return;
     }
     printf("%s: %ld synthetic frames of the scene \"%s\", with the truth beside them\n"

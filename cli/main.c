@@ -7,6 +7,7 @@
 #include "common/text.h"
 
 const cli_command *const cli_commands[] = {
+    &cli_synth,
     &cli_help,
     NULL,
 };

@@ -12,7 +12,8 @@
 /* Drawing a Gaussian for each pixel would cost ten times the rest. A row adds two stretches of a
  * table instead, picked at random among 2^30 pairs. */
 static const int NOISE_STARTS = 32768;
-static const float READ_NOISE_SHARE = 0.2F; /* of the variance at the ground's level; rest is shot */
+static const float READ_NOISE_SHARE =
+    0.2F; /* of the variance at the ground's level; rest is shot */
 static const double MAINS_FLICKER_HZ = 100;
 
 struct cf_camera {
@@ -41,7 +42,8 @@ void cf_camera_free(cf_camera *camera)
 /* A speck on the sensor or a window: out of focus, and fixed in the picture. */
 static void add_speck(cf_camera *camera, gsl_rng *random)
 {
-    double x0 = gsl_ran_flat(random, 0, camera->width), y0 = gsl_ran_flat(random, 0, camera->height);
+    double x0 = gsl_ran_flat(random, 0, camera->width),
+           y0 = gsl_ran_flat(random, 0, camera->height);
     double size = gsl_ran_flat(random, 1, 3.5), darkness = gsl_ran_flat(random, 0.08, 0.45);
     double reach = 4 * size;
     for (int y = (int)fmax(0, y0 - reach); y < fmin(camera->height, y0 + reach); y++)
@@ -108,8 +110,10 @@ static void stamp(const cf_truth *truth, const cf_sprite *sprite, double x0, dou
     double reach_x = fabs(truth->along_x) * half_u + fabs(truth->across_x) * half_v + 1;
     double reach_y = fabs(truth->along_y) * half_u + fabs(truth->across_y) * half_v + 1;
     double middle_x = x0 + middle * truth->along_x, middle_y = y0 + middle * truth->along_y;
-    int left = (int)fmax(0, middle_x - reach_x), right = (int)fmin(scene->width, middle_x + reach_x);
-    int top = (int)fmax(0, middle_y - reach_y), bottom = (int)fmin(scene->height, middle_y + reach_y);
+    int left = (int)fmax(0, middle_x - reach_x),
+        right = (int)fmin(scene->width, middle_x + reach_x);
+    int top = (int)fmax(0, middle_y - reach_y),
+        bottom = (int)fmin(scene->height, middle_y + reach_y);
     double downstream = (x0 / scene->width - 0.5) * truth->along_x +
                         (y0 / scene->height - 0.5) * truth->along_y + 0.5;
     float gain = (float)(1 - scene->rim_change * downstream);

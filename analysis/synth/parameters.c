@@ -51,10 +51,11 @@ static cf_status check_size(const cf_scene *scene, const char *prefix, double d,
                        "or give --plug",
                        d, prefix);
     if (fabs(eps) > room + 1e-12)
-        return cf_fail(error, CF_BAD_SETTING,
-                       "an object of d = %g at eps = %g passes through the wall; give --%seps of at "
-                       "most %.3g",
-                       d, eps, prefix, room);
+        return cf_fail(
+            error, CF_BAD_SETTING,
+            "an object of d = %g at eps = %g passes through the wall; give --%seps of at "
+            "most %.3g",
+            d, eps, prefix, room);
     return CF_OK;
 }
 
@@ -63,10 +64,11 @@ cf_status cf_scene_check(const cf_scene *scene, cf_error *error)
     CF_TRY(check_ranges(scene, error));
     double bore_px = scene->bore_um / scene->pixel_size_um;
     if (bore_px < 4 * LEAST_DIAMETER_PX || bore_px > MOST_BORE_PX)
-        return cf_fail(error, CF_BAD_SETTING,
-                       "the bore would be %.4g px wide, and must be from %g to %g; change --bore or "
-                       "--pixel-size",
-                       bore_px, 4 * LEAST_DIAMETER_PX, MOST_BORE_PX);
+        return cf_fail(
+            error, CF_BAD_SETTING,
+            "the bore would be %.4g px wide, and must be from %g to %g; change --bore or "
+            "--pixel-size",
+            bore_px, 4 * LEAST_DIAMETER_PX, MOST_BORE_PX);
     if (scene->glass > 0 && scene->glass <= 1)
         return cf_fail(error, CF_BAD_SETTING, "--glass must be above 1, or 0 for no outer edges");
     if (scene->bullet > 0 && scene->plug > 0)
@@ -76,8 +78,9 @@ cf_status cf_scene_check(const cf_scene *scene, cf_error *error)
         return cf_fail(error, CF_BAD_SETTING,
                        "give both --index-liquid and --index-glass, each at least 1, or both as 0");
     if (cf_scene_refracts(scene) && scene->migration != 0)
-        return cf_fail(error, CF_BAD_SETTING,
-                       "rays are traced only for objects that keep their offset; give --migration 0");
+        return cf_fail(
+            error, CF_BAD_SETTING,
+            "rays are traced only for objects that keep their offset; give --migration 0");
     CF_TRY(check_size(scene, "", scene->d, scene->eps, error));
     return check_size(scene, "second-", scene->second_d, scene->second_eps, error);
 }

@@ -62,7 +62,7 @@ static const recipe RECIPES[] = {
     {"flicker", "8% lamp flicker with 2 px of drift", DROP, EASY,
      {SET(flicker, 0.08), SET(drift_px, 2)}, "tiff"},
     {"bullets", "bullet shapes", DROP, HARD,
-     {SET(d, 0.75), SET(eps, 0), SET(bullet, 0.13), SET(spacing, 1.8)}, "tiff"},
+     {SET(d, 0.75), SET(eps, 0), SET(bullet, 0.11), SET(spacing, 1.8)}, "tiff"},
     {"plugs", "plugs longer than the bore", DROP, HARD,
      {SET(d, 1.2), SET(eps, 0), SET(plug, 0.92), SET(eps_scatter, 0), SET(spacing, 1.5),
       SET(V, 1.15)}, "tiff"},

@@ -1,6 +1,6 @@
 /* The shapes of objects.
  *
- * A bullet is r(theta) = base (1 + b cos 2 theta + 0.9 b cos 3 theta), with theta measured from
+ * A bullet is r(theta) = base (1 + b cos 2 theta + 0.55 b cos 3 theta), with theta measured from
  * downstream: pointed in front and flat behind. Revolved, it has the volume
  * (2 pi / 3) int r^3 dc and the first moment (pi / 2) int r^4 c dc, with c = cos theta.
  * A plug is a cylinder with hemispherical caps. */
@@ -8,8 +8,8 @@
 
 #include "analysis/synth/parts.h"
 
-/* With this share of the third harmonic the rear is flat at b = 0.25, and never hollow. */
-static const double POINTEDNESS = 0.9;
+/* With this share of the third harmonic the outline stays convex up to b = 0.115. */
+static const double POINTEDNESS = 0.55;
 
 static double bullet_radius(double b, double c)
 {

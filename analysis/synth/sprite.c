@@ -130,7 +130,8 @@ cf_status cf_sprite_paint_capillary(const cf_scene *scene, cf_sprite *sprite, cf
     double reach = fmax(1, scene->glass) * scene->bore_um / scene->pixel_size_um / 2 +
                    scene->wall_px + FRINGE_REACH_PX + KERNEL_REACH * scene->blur_px;
     int half = (int)(reach / step);
-    *sprite = (cf_sprite){.columns = 1, .rows = 2 * half + 1, .step = step, .first_v = -half * step};
+    *sprite =
+        (cf_sprite){.columns = 1, .rows = 2 * half + 1, .step = step, .first_v = -half * step};
     sprite->values = malloc(sprite->rows * sizeof(float));
     if (!sprite->values)
         return cf_no_memory(error);

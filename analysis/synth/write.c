@@ -21,8 +21,8 @@ typedef struct {
 } recording_format;
 
 static const recording_format FORMATS[] = {
-    {"tiff", "synthetic.tif", 0, false},     {"tiff-deflate", "synthetic.tif", 0, true},
-    {"pictures", "synthetic", 0, false},     {"mjpeg", "synthetic.avi", 5, false},
+    {"tiff", "synthetic.tif", 0, false},  {"tiff-deflate", "synthetic.tif", 0, true},
+    {"pictures", "synthetic", 0, false},  {"mjpeg", "synthetic.avi", 5, false},
     {"h264", "synthetic.mp4", 23, false},
 };
 
@@ -157,14 +157,14 @@ static cf_status write_summary(const cf_truth *truth, const char *folder, const 
     const cf_scene_parameter *p;
     for (int i = 0; (p = cf_scene_parameter_at(i)); i++)
         cf_json_set_number(parameters, p->name, *(const double *)((const char *)scene + p->offset));
-    json_t *summary = json_pack(
-        "{si sb ss ss ss ss sf sf sf sf sf s[ff] s[ff] sI so}", "format_version",
-        TRUTH_FORMAT_VERSION, "synthetic", true, "version", cf_version(), "scene", scene->name,
-        "format", scene->format, "recording", recording, "fps", scene->fps, "pixel_size_um",
-        scene->pixel_size_um, "bore_um", scene->bore_um, "bore_px", truth->bore_px,
-        "mean_velocity_mm_s", cf_scene_mean_velocity_mm_s(scene), "along", truth->along_x,
-        truth->along_y, "across", truth->across_x, truth->across_y, "n_objects",
-        (json_int_t)truth->n_objects, "parameters", parameters);
+    json_t *summary =
+        json_pack("{si sb ss ss ss ss sf sf sf sf sf s[ff] s[ff] sI so}", "format_version",
+                  TRUTH_FORMAT_VERSION, "synthetic", true, "version", cf_version(), "scene",
+                  scene->name, "format", scene->format, "recording", recording, "fps", scene->fps,
+                  "pixel_size_um", scene->pixel_size_um, "bore_um", scene->bore_um, "bore_px",
+                  truth->bore_px, "mean_velocity_mm_s", cf_scene_mean_velocity_mm_s(scene), "along",
+                  truth->along_x, truth->along_y, "across", truth->across_x, truth->across_y,
+                  "n_objects", (json_int_t)truth->n_objects, "parameters", parameters);
     cf_status status =
         summary ? cf_json_write(summary, folder, "truth.json", error) : cf_no_memory(error);
     json_decref(summary);
@@ -188,7 +188,8 @@ cf_status cf_synth_write(cf_synth *synth, const char *folder, const cf_monitor *
                            "h264",
                            truth->scene.format);
     if (format->quality && truth->scene.bits > 8)
-        return cf_fail(error, CF_BAD_SETTING, "a video holds 8 bits; give --bits 8 or --format tiff");
+        return cf_fail(error, CF_BAD_SETTING,
+                       "a video holds 8 bits; give --bits 8 or --format tiff");
     char summary[CF_PATH_MAX];
     CF_TRY(cf_path(summary, error, "%s/truth.json", folder));
     CF_TRY(cf_path(recording, error, "%s/%s", folder, format->file));

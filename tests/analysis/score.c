@@ -12,14 +12,6 @@ static const double MATCH_SHARE = 0.5;
 /* A track with fewer of its sightings on one true object has hopped between objects. */
 static const double LEAST_PURITY = 0.8;
 
-cf_scene test_scene(const char *name, long seed)
-{
-    cf_error error;
-    cf_scene scene;
-    assert_ok(cf_scene_named(name, seed, &scene, &error));
-    return scene;
-}
-
 static void render_into_memory(test_trial *trial, long count)
 {
     cf_error error;

@@ -1,0 +1,278 @@
+/* The truth is checked against the pixels, by sums that blur leaves unchanged. */
+#include "tests/analysis/score.h"
+#include "tests/support/support.h"
+
+/* A scene with nothing in it but one size of evenly dark objects on a flat, noiseless ground. */
+static cf_scene bare(const char *name)
+{
+    cf_scene scene = test_scene(name, 3);
+    scene.bits = 16;
+    scene.brightness = scene.rim_contrast = 0.5;
+    scene.rim_share = 2;
+    scene.rim_fade = scene.noise = scene.uneven = scene.dust = scene.flicker = 0;
+    scene.wall_contrast = scene.glass = scene.gap_scatter = 0;
+    scene.spacing = 2500 / (scene.d * scene.bore_um);
+    return scene;
+}
+
+static cf_synth *create(const cf_scene *scene)
+{
+    cf_error error;
+    cf_synth *synth;
+    assert_ok(cf_synth_create(scene, &synth, &error));
+    return synth;
+}
+
+static cf_frame render(cf_synth *synth, long index)
+{
+    cf_error error;
+    cf_frame frame;
+    assert_ok(cf_synth_render(synth, index, &frame, &error));
+    return frame;
+}
+
+/* How much of a pixel of a bare scene is covered. */
+static double cover(const cf_frame *frame, int x, int y)
+{
+    return 2 - 4.0 * ((const uint16_t *)frame->pixels)[y * frame->width + x] / 65535;
+}
+
+static const cf_true_sighting *most_central(const cf_truth *truth)
+{
+    const cf_true_sighting *best = NULL;
+    double least = INFINITY;
+    for (long i = 0; i < truth->n_sightings; i++) {
+        const cf_true_sighting *s = &truth->sightings[i];
+        double distance = hypot(s->x - truth->scene.width / 2, s->y - truth->scene.height / 2);
+        if (s->whole && distance < least) {
+            least = distance;
+            best = s;
+        }
+    }
+    require(best, "no whole sighting");
+    return best;
+}
+
+typedef struct {
+    double area, x, y, xx, yy;
+} moments;
+
+/* About (x0, y0), over the rows within `reach` of it. */
+static moments moments_of(const cf_frame *frame, double x0, double y0, double reach)
+{
+    moments m = {0};
+    double ground = cover(frame, 0, (int)y0);
+    for (int y = 0; y < frame->height; y++)
+        for (int x = 0; x < frame->width && fabs(y - y0) < reach; x++) {
+            double c = cover(frame, x, y) - ground;
+            m.area += c;
+            m.x += c * (x - x0);
+            m.y += c * (y - y0);
+            m.xx += c * (x - x0) * (x - x0);
+            m.yy += c * (y - y0) * (y - y0);
+        }
+    return (moments){m.area, m.x / m.area, m.y / m.area, m.xx / m.area, m.yy / m.area};
+}
+
+static void spheres_are_where_and_as_the_truth_says(void **state)
+{
+    (void)state;
+    const char *names[] = {"drops", "beads", "fast", "tilted", "vertical", "flicker", "reversed"};
+    for (int i = 0; i < CF_COUNT(names); i++) {
+        cf_scene scene = bare(names[i]);
+        cf_synth *synth = create(&scene);
+        const cf_truth *truth = cf_synth_truth(synth);
+        const cf_true_sighting *s = most_central(truth);
+        const cf_true_object *object = &truth->objects[s->object];
+        cf_frame frame = render(synth, s->frame);
+        moments m = moments_of(&frame, s->x, s->y, INFINITY);
+        assert_near(sqrt(m.area / M_PI), object->radius_px, 0.01);
+        assert_near(hypot(m.x, m.y), 0, 0.01);
+        /* A disc has the variance r^2 / 4, and each blur adds its own. */
+        double travel = scene.motion_blur_px * object->velocity_px / scene.speed_px;
+        double blur = m.xx + m.yy - m.area / (2 * M_PI) - travel * travel / 12;
+        assert_near(sqrt(blur / 2), scene.blur_px, 0.03);
+        /* A positive offset is towards the top, or the left of a vertical channel. */
+        const cf_true_frame *axis = &truth->frames[s->frame];
+        double dx = s->x - axis->axis_x, dy = s->y - axis->axis_y;
+        assert_near(fabs(dx * truth->along_y - dy * truth->along_x), object->offset_px, 1e-9);
+        assert_true(scene.height > scene.width ? truth->across_x < 0 : truth->across_y < 0);
+        cf_synth_free(synth);
+    }
+}
+
+/* Pappus: the volume is pi times the integral of |v| over the picture of the body. */
+static void deformed_objects_have_the_stated_volume_and_centroid(void **state)
+{
+    (void)state;
+    const char *names[] = {"bullets", "plugs"};
+    for (int i = 0; i < CF_COUNT(names); i++) {
+        cf_scene scene = bare(names[i]);
+        scene.angle_deg = 0;
+        cf_synth *synth = create(&scene);
+        const cf_truth *truth = cf_synth_truth(synth);
+        const cf_true_sighting *s = most_central(truth);
+        cf_frame frame = render(synth, s->frame);
+        double volume = 0, moment = 0, length = 0, width = 0;
+        for (int x = 0; x < frame.width; x++) {
+            double chord = 0;
+            for (int y = 0; y < frame.height; y++) {
+                double ring = M_PI * fabs(y - s->y) * cover(&frame, x, y);
+                volume += ring;
+                moment += ring * (x - s->x);
+                chord += cover(&frame, x, y);
+            }
+            width = fmax(width, chord);
+            length += cover(&frame, x, (int)lround(s->y));
+        }
+        assert_near(cbrt(3 * volume / (4 * M_PI)), truth->objects[s->object].radius_px, 0.04);
+        assert_near(moment / volume, 0, 0.03);
+        assert_near((length - width) / (length + width), truth->objects[s->object].deformation,
+                    0.002);
+        cf_synth_free(synth);
+    }
+}
+
+static void walls_lie_a_bore_apart_about_the_drifting_axis(void **state)
+{
+    (void)state;
+    cf_scene scene = bare("flicker");
+    scene.d = scene.angle_deg = 0;
+    scene.wall_contrast = 0.5;
+    cf_synth *synth = create(&scene);
+    const cf_truth *truth = cf_synth_truth(synth);
+    for (long index = 0; index < 200; index += 67) {
+        cf_frame frame = render(synth, index);
+        for (int side = -1; side <= 1; side += 2) {
+            double wall = truth->frames[index].axis_y + side * truth->bore_px / 2, sum = 0, off = 0;
+            for (int y = (int)wall - 10; y < wall + 10; y++) {
+                sum += cover(&frame, 0, y);
+                off += cover(&frame, 0, y) * (y - wall);
+            }
+            assert_near(sum, scene.wall_px, 0.01);
+            assert_near(off / sum, 0, 0.02);
+        }
+    }
+    cf_synth_free(synth);
+}
+
+/* The closed form for parallel rays: the edges of a sphere of radius a at offset b appear at the
+ * y for which y / m = b cos t +- a, with t = asin(y / (m R)) - asin(y / R). */
+static void traced_rays_agree_with_the_closed_form(void **state)
+{
+    (void)state;
+    cf_scene scene = bare("refraction");
+    scene.angle_deg = 0;
+    scene.blur_px = 0.6;
+    cf_synth *synth = create(&scene);
+    const cf_truth *truth = cf_synth_truth(synth);
+    const cf_true_sighting *s = most_central(truth);
+    double m = scene.index_liquid / scene.index_glass, R = truth->bore_px / 2;
+    double axis = truth->frames[0].axis_y;
+    cf_frame frame = render(synth, s->frame);
+    const uint16_t *pixels = frame.pixels;
+    for (int side = -1; side <= 1; side += 2) {
+        int row = (int)s->y;
+        double edge = row - side * 0.5;
+        for (; fabs(row - s->y) < 32; row += side) {
+            const uint16_t *line = pixels + row * frame.width;
+            edge += side * 2 * (1 - (double)line[lround(s->x)] / line[0]);
+        }
+        double y = axis - edge, t = asin(y / (m * R)) - asin(y / R);
+        const cf_true_object *object = &truth->objects[s->object];
+        assert_near(y / m, object->offset_px * cos(t) - side * object->radius_px, 0.04);
+    }
+    int band = (int)lround(axis + (1 + m) / 2 * R), glass = (int)lround(axis + R + 3);
+    assert_true(pixels[band * frame.width] < 0.2 * pixels[glass * frame.width]);
+    cf_synth_free(synth);
+}
+
+static void every_scene_renders_the_same_in_any_order(void **state)
+{
+    (void)state;
+    for (int i = 0; cf_scene_name(i); i++) {
+        cf_scene scene = test_scene(cf_scene_name(i), i);
+        cf_synth *forward = create(&scene), *backward = create(&scene);
+        assert_int_equal(cf_synth_truth(forward)->n_objects >= 10, scene.d > 0);
+        render(forward, 6);
+        render(backward, 30);
+        cf_frame a = render(forward, 7), b = render(backward, 7);
+        assert_memory_equal(a.pixels, b.pixels, a.stride * a.height);
+        b = render(backward, 20);
+        assert_memory_not_equal(a.pixels, b.pixels, a.stride * a.height);
+        cf_synth_free(forward);
+        cf_synth_free(backward);
+    }
+}
+
+static void a_repeated_frame_is_an_exact_copy(void **state)
+{
+    (void)state;
+    cf_scene scene = test_scene("repeated", 1);
+    cf_synth *one = create(&scene), *other = create(&scene);
+    const cf_truth *truth = cf_synth_truth(one);
+    long copies = 0, skips = 0;
+    for (long i = 1; i < truth->n_frames; i++) {
+        long step = truth->frames[i].tick - truth->frames[i - 1].tick;
+        skips += step > 1;
+        if (step == 0 && copies++ == 0)
+            assert_memory_equal(render(one, i).pixels, render(other, i - 1).pixels,
+                                (size_t)(scene.width * scene.height));
+    }
+    assert_true(copies > 0 && skips > 0);
+    cf_synth_free(one);
+    cf_synth_free(other);
+}
+
+static void noise_has_the_stated_size(void **state)
+{
+    (void)state;
+    cf_scene scene = bare("drops");
+    scene.d = 0;
+    scene.noise = 0.01;
+    cf_synth *synth = create(&scene);
+    cf_frame frame = render(synth, 0);
+    double squares = 0;
+    for (int y = 0; y < frame.height; y++)
+        for (int x = 0; x < frame.width; x++)
+            squares += pow(cover(&frame, x, y) / 4, 2);
+    assert_relative(sqrt(squares / (scene.width * scene.height)), scene.noise, 0.02);
+    cf_synth_free(synth);
+}
+
+static void impossible_scenes_are_refused(void **state)
+{
+    (void)state;
+    cf_error error;
+    cf_synth *synth;
+    cf_scene scene;
+    assert_fails(cf_scene_named("drop", 1, &scene, &error), CF_BAD_SETTING, "--list");
+    const struct {
+        double *member, value;
+        const char *words;
+    } cases[] = {
+        {&scene.d, 1.1, "does not fit"},        {&scene.eps, 0.3, "through the wall"},
+        {&scene.frames, 2.5, "whole number"},   {&scene.noise, NAN, "--noise"},
+        {&scene.d, 0.001, "change --d"},        {&scene.index_glass, 1.5, "--index-liquid"},
+        {&scene.frames, 1e7, "fewer --frames"}, {&scene.bore_um, 1, "--pixel-size"}};
+    for (int i = 0; i < CF_COUNT(cases); i++) {
+        scene = test_scene("drops", 1);
+        *cases[i].member = cases[i].value;
+        assert_fails(cf_synth_create(&scene, &synth, &error), CF_BAD_SETTING, cases[i].words);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(spheres_are_where_and_as_the_truth_says),
+        cmocka_unit_test(deformed_objects_have_the_stated_volume_and_centroid),
+        cmocka_unit_test(walls_lie_a_bore_apart_about_the_drifting_axis),
+        cmocka_unit_test(traced_rays_agree_with_the_closed_form),
+        cmocka_unit_test(every_scene_renders_the_same_in_any_order),
+        cmocka_unit_test(a_repeated_frame_is_an_exact_copy),
+        cmocka_unit_test(noise_has_the_stated_size),
+        cmocka_unit_test(impossible_scenes_are_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
