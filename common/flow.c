@@ -83,20 +83,6 @@ static cf_status mean_velocity_mm_s(const cf_settings *settings, double bore_um,
     return CF_OK;
 }
 
-/* Gives a bead its value of `name`, unless a cell overrules an `object` flag. */
-static cf_status apply_bead(const cf_settings *settings, const char *name, double implied,
-                            bool contradicted, double *value, cf_error *error)
-{
-    int order = contradicted ? precedence(settings, "object", name) : 1;
-    if (order == 0)
-        return cf_fail(error, CF_BAD_SETTING,
-                       "a bead has %s = %g, not %g; leave %s out, or set object to drop", name,
-                       implied, cf_settings_number(settings, name), name);
-    if (order > 0)
-        *value = implied;
-    return CF_OK;
-}
-
 static cf_status apply_object(const cf_settings *settings, cf_flow *flow, double *Ca,
                               cf_error *error)
 {
@@ -104,11 +90,20 @@ static cf_status apply_object(const cf_settings *settings, cf_flow *flow, double
         flow->lambda = isnan(flow->lambda) ? 0 : flow->lambda;
         flow->phi = isnan(flow->phi) ? 0 : flow->phi;
     }
-    if (cf_settings_has_word(settings, "object", "bead")) {
+    if (!cf_settings_has_word(settings, "object", "bead"))
+        return CF_OK;
+    bool fluid = cf_settings_number(settings, "lambda") < BEAD_LAMBDA;
+    const char *against = fluid ? "lambda" : *Ca > 0 ? "Ca" : NULL;
+    int order = against ? precedence(settings, "object", against) : 1;
+    if (order == 0)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "a bead has lambda = inf and Ca = 0, not %s = %g; leave %s out, or set "
+                       "object to drop",
+                       against, cf_settings_number(settings, against), against);
+    if (order > 0) {
+        flow->lambda = INFINITY;
         flow->phi = isnan(flow->phi) ? 1 : flow->phi;
-        bool fluid = cf_settings_number(settings, "lambda") < BEAD_LAMBDA;
-        CF_TRY(apply_bead(settings, "lambda", INFINITY, fluid, &flow->lambda, error));
-        CF_TRY(apply_bead(settings, "Ca", 0, *Ca > 0, Ca, error));
+        *Ca = 0;
     }
     return CF_OK;
 }

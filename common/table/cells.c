@@ -59,12 +59,16 @@ long cf_table_line(const cf_table *table, long row)
     return data_row(table, row)->line;
 }
 
-/* Cells that have slid into the wrong columns would each look fine alone. */
-static cf_status check_shape(const cf_table *table, long row, cf_error *error)
+cf_status cf_table_check_row(const cf_table *table, long row, cf_error *error)
 {
     const cf_grid_row *cells = data_row(table, row);
     const cf_grid *grid = &table->grid;
     int width = table->header->count;
+    if (cells->garbled)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "%s: row %ld, column %d: text follows a closing quote; put quotes around "
+                       "the whole cell, and double those inside it",
+                       table->path, cells->line, cells->count);
     for (int k = width; k < cells->count && grid->delimiter; k++)
         if (*cf_grid_text(cells, k))
             return cf_fail(error, CF_BAD_SETTING,
@@ -109,7 +113,7 @@ static cf_status read_number(const cf_table *table, long row, int column, double
 cf_status cf_table_number(const cf_table *table, long row, int column, double *value,
                           cf_error *error)
 {
-    CF_TRY(check_shape(table, row, error));
+    CF_TRY(cf_table_check_row(table, row, error));
     return locate(read_number(table, row, column, value, error), table, row, column, error);
 }
 
@@ -144,19 +148,25 @@ static cf_status apply_cell(const cf_table *table, long row, int column, cf_sett
     return cf_settings_set(settings, name, text, CF_SOURCE_TABLE, error);
 }
 
+cf_status cf_table_apply(const cf_table *table, long row, int column, cf_settings *settings,
+                         cf_error *error)
+{
+    const cf_setting *setting = table->columns[column].meaning.setting;
+    /* How the work is done, the cache's folder included, is not for a table to say. */
+    if (!setting || setting->group == CF_GROUP_WORK || !*cf_table_text(table, row, column))
+        return CF_OK;
+    return locate(apply_cell(table, row, column, settings, error), table, row, column, error);
+}
+
 cf_status cf_table_settings(const cf_table *table, long row, const cf_settings *base,
                             cf_settings **settings, cf_error *error)
 {
     cf_settings *fresh = NULL;
     cf_status status;
-    CF_STEP(check_shape(table, row, error));
+    CF_STEP(cf_table_check_row(table, row, error));
     CF_STEP(cf_settings_copy(base, &fresh, error));
-    for (int k = 0; k < table->column_count; k++) {
-        const cf_setting *setting = table->columns[k].meaning.setting;
-        /* How the work is done, the cache's folder included, is not for a table to say. */
-        if (setting && setting->group != CF_GROUP_WORK && *cf_table_text(table, row, k))
-            CF_STEP(locate(apply_cell(table, row, k, fresh, error), table, row, k, error));
-    }
+    for (int k = 0; k < table->column_count; k++)
+        CF_STEP(cf_table_apply(table, row, k, fresh, error));
     *settings = fresh;
     fresh = NULL;
 done:

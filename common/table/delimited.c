@@ -12,7 +12,7 @@ typedef struct {
     cf_grid *grid;
     long line;
     int column;
-    bool row_open, comment;
+    bool row_open, in_quotes, comment, garbled;
     cf_status status;
     cf_error *error;
 } splitter;
@@ -24,8 +24,11 @@ static void on_cell(void *text, size_t length, void *context)
     if (state->status == CF_OK)
         state->status = cf_grid_put(state->grid, state->line, state->column++, text ? text : "",
                                     false, state->error);
-    if (state->status == CF_OK)
-        state->grid->rows[state->grid->count - 1].comment = state->comment;
+    if (state->status != CF_OK)
+        return;
+    cf_grid_row *row = &state->grid->rows[state->grid->count - 1];
+    row->comment = state->comment;
+    row->garbled = state->garbled;
 }
 
 static void on_row_end(int ending, void *context)
@@ -34,7 +37,7 @@ static void on_row_end(int ending, void *context)
     (void)ending;
     state->line++;
     state->column = 0;
-    state->row_open = false;
+    state->row_open = state->in_quotes = state->garbled = false;
 }
 
 cf_status cf_grid_from_text(const char *text, char delimiter, long max_rows, cf_grid *grid,
@@ -55,10 +58,14 @@ cf_status cf_grid_from_text(const char *text, char delimiter, long max_rows, cf_
         }
         size_t length = strcspn(text, "\r\n");
         state.row_open = true;
+        for (size_t i = 0; i < length; i++)
+            state.in_quotes ^= text[i] == '"';
         if (csv_parse(&parser, text, length, on_cell, on_row_end, &state) != length ||
             csv_parse(&parser, "\n", 1, on_cell, on_row_end, &state) != 1)
             state.status = cf_no_memory(error);
-        if (state.comment && state.row_open)
+        /* libcsv would run on through the rows below after a cell such as `"big" drop`. */
+        state.garbled = state.row_open && !state.in_quotes;
+        if (state.garbled || (state.row_open && state.comment))
             csv_fini(&parser, on_cell, on_row_end, &state);
         text += length;
         grid->ends_mid_line = !*text;

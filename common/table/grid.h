@@ -30,6 +30,7 @@ typedef struct {
     int count;
     cf_cell *cells;
     bool comment; /* it started with '#', which is not kept */
+    bool garbled; /* text follows a closing quote, so its cells cannot be told apart */
 } cf_grid_row;
 
 /* Empty rows are left out, but for the last. Start zeroed. */

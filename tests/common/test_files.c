@@ -1,0 +1,78 @@
+/* Safe writes, and XML from strangers. */
+#include "tests/support/support.h"
+
+#include <glob.h>
+#include <signal.h>
+#include <sys/resource.h>
+
+#include "common/files.h"
+#include "common/xml.h"
+
+static cf_error error;
+
+static void a_failed_write_keeps_the_old_file(void **state)
+{
+    static const char LONG[20000] = "new";
+    assert_ok(cf_make_folder(test_scratch("a/b"), &error));
+    const char *path = test_write("a/b/result", "old");
+    struct rlimit before;
+    getrlimit(RLIMIT_FSIZE, &before);
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100, before.rlim_max});
+    cf_status buffered = cf_write_file(NULL, path, LONG, 200, &error);
+    cf_status direct = cf_write_file(NULL, path, LONG, sizeof LONG, &error);
+    setrlimit(RLIMIT_FSIZE, &before);
+    assert_int_equal(buffered, CF_WRITE_FAILED);
+    assert_fails(direct, CF_WRITE_FAILED, "free some space");
+    assert_string_equal(test_read(path), "old");
+    glob_t left;
+    assert_int_equal(glob(test_scratch("a/b/.c*"), 0, NULL, &left), GLOB_NOMATCH);
+    assert_fails(cf_make_folder(test_scratch("a/b/result/c"), &error), CF_WRITE_FAILED,
+                 "Not a directory");
+}
+
+static void an_output_appears_only_on_commit(void **state)
+{
+    cf_output output;
+    assert_ok(cf_output_open(&output, test_scratch("."), "late", &error));
+    fputs("text", output.stream);
+    assert_true(cf_is_temporary_name(cf_path_name(output.temporary)));
+    assert_false(cf_is_file(test_scratch("late")));
+    assert_ok(cf_output_commit(&output, &error));
+    cf_output_discard(&output);
+    assert_string_equal(test_read(test_scratch("late")), "text");
+}
+
+static cf_status parse(const char *text)
+{
+    xmlDoc *document = NULL;
+    cf_status status = cf_xml_parse(text, strlen(text), &document, &error);
+    xmlFreeDoc(document);
+    return status;
+}
+
+static const char *nested(int depth)
+{
+    return depth ? test_format("<a>%s</a>", nested(depth - 1)) : "";
+}
+
+static void xml_loads_no_entities_and_has_a_depth_limit(void **state)
+{
+    const char *entity = test_format("<!DOCTYPE a [<!ENTITY x SYSTEM 'file://%s'>]><a>&x;</a>",
+                                     test_write("private", "text"));
+    assert_fails(parse(entity), CF_BAD_FILE, "document type");
+    assert_ok(parse(nested(CF_XML_MAX_DEPTH)));
+    assert_fails(parse(nested(CF_XML_MAX_DEPTH + 1)), CF_BAD_FILE, "nested beyond");
+    assert_int_equal(parse(nested(1000)), CF_BAD_FILE);
+    assert_int_equal(parse("<a><b></a>"), CF_BAD_FILE);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_failed_write_keeps_the_old_file),
+        cmocka_unit_test(an_output_appears_only_on_commit),
+        cmocka_unit_test(xml_loads_no_entities_and_has_a_depth_limit),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
