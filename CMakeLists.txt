@@ -15,10 +15,12 @@ include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Stage.cmake)
 
-foreach(stage common acquire analysis model compare)
+set(CAPFLOW_STAGES common acquire analysis model compare)
+foreach(stage ${CAPFLOW_STAGES})
   add_subdirectory(${stage})
 endforeach()
 add_subdirectory(cli)
+include(cmake/Install.cmake)
 
 if(CAPFLOW_TESTS)
   enable_testing()
