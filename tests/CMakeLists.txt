@@ -37,3 +37,5 @@ foreach(folder common acquire analysis model compare cli)
     endif()
   endforeach()
 endforeach()
+
+add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check_install.sh ${PROJECT_BINARY_DIR})
