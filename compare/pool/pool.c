@@ -8,7 +8,6 @@
 
 #include <math.h>
 #include <signal.h>
-#include <stdint.h>
 #include <stdlib.h>
 
 #include "common/fail.h"
@@ -68,10 +67,10 @@ static void swap_handlers(void (*from)(int), void (*to)(int))
 
 cf_status cf_pool_check(const cf_pool *pool, cf_error *error)
 {
-    if (interrupted || (pool->ranks && cf_ranks_ending(pool->ranks)))
+    if (interrupted || (pool && pool->ranks && cf_ranks_ending(pool->ranks)))
         return cf_fail(error, CF_INTERRUPTED,
                        "interrupted; run the same command again to carry on from here");
-    if (pool->foreman.channel.ended)
+    if (pool && pool->foreman.channel.ended)
         return cf_fail(error, CF_NO_MEMORY,
                        "the process that runs the workers was killed; run the same command again");
     return CF_OK;
@@ -124,7 +123,6 @@ cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *sett
     double timeout_s = cf_settings_number(settings, "task_timeout");
     CF_TRY(cf_foreman_start(&pool.foreman, kinds, pool.workers_per_rank,
                             isnan(timeout_s) ? DEFAULT_TIMEOUT_S : timeout_s, error));
-    interrupted = 0;
     swap_handlers(SIG_DFL, note_interruption);
     cf_status status = launched ? join_launch(&pool, launch, error) : CF_OK;
     if (status == CF_OK && pool.rank == 0)
@@ -132,6 +130,7 @@ cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *sett
     else if (status == CF_OK && pool.size > 1)
         relay(&pool);
     swap_handlers(note_interruption, SIG_DFL);
+    interrupted = 0;
     cf_foreman_stop(&pool.foreman);
     cf_ranks_leave(pool.ranks);
     /* Rank 0 alone gives the outcome, since a launcher ends all ranks when one exits with a fault. */

@@ -35,7 +35,8 @@ cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *sett
 /* How many tasks run at once. */
 int cf_pool_size(const cf_pool *pool);
 
-/* CF_INTERRUPTED after Ctrl-C, for `work` to ask between long steps of its own. */
+/* CF_INTERRUPTED after Ctrl-C, for `work` to ask between long steps of its own. `pool` may be NULL.
+ */
 cf_status cf_pool_check(const cf_pool *pool, cf_error *error);
 
 /* Runs one task for each element of the array `requests`, handed out in order as workers come
@@ -48,5 +49,10 @@ cf_status cf_pool_map(cf_pool *pool, const cf_task_kind *kind, const char *what,
  * is NULL if the task failed or gave none. `reply` may be NULL. */
 cf_status cf_task_result(const json_t *results, size_t index, const json_t **reply,
                          cf_error *error);
+
+/* A path in a request or reply. JSON holds only UTF-8, and a path may be any bytes. `path` has room
+ * for CF_PATH_MAX bytes, and comes out empty if the key is absent. */
+void cf_task_set_path(json_t *object, const char *key, const char *path);
+void cf_task_get_path(const json_t *object, const char *key, char *path);
 
 #endif

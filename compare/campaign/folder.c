@@ -1,0 +1,168 @@
+#include "compare/campaign/folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "common/json.h"
+#include "compare/campaign/listing.h"
+#include "compare/campaign/plan.h"
+
+static const char *const OUTPUTS[] = {"comparison.csv", "comparison.md", "comparison.tex",
+                                      "report.html"};
+
+cf_status cf_folder_read_state(const char *path, json_t **state, cf_error *error)
+{
+    *state = NULL;
+    json_t *stored = NULL;
+    if (cf_json_read(path, &stored, NULL) != CF_OK)
+        return CF_OK;
+    double format = cf_json_get_number(stored, "format_version");
+    if (format == CF_FOLDER_FORMAT)
+        *state = json_incref(stored);
+    json_decref(stored);
+    if (format > CF_FOLDER_FORMAT)
+        return cf_fail(error, CF_BAD_FILE,
+                       "%s has format %g, from a newer capflow, and this one reads format %d; "
+                       "update capflow, or choose another folder with -o",
+                       path, format, CF_FOLDER_FORMAT);
+    return CF_OK;
+}
+
+bool cf_folder_has_table(const char *folder, const char *path)
+{
+    char table[CF_PATH_MAX];
+    struct stat a, b;
+    return cf_path(table, NULL, "%s/%s", folder, OUTPUTS[0]) == CF_OK && stat(table, &a) == 0 &&
+           stat(path, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+static bool is_our_table(const char *path)
+{
+    cf_table *table = NULL;
+    bool ours = cf_table_read(path, cf_comparison_columns(), NULL, &table, NULL) == CF_OK &&
+                cf_table_is_comparison(table);
+    cf_table_free(table);
+    return ours;
+}
+
+static cf_status refuse_foreign_files(const char *folder, const char *input, bool marked,
+                                      cf_error *error)
+{
+    if (marked && !cf_folder_has_table(folder, input))
+        return CF_OK;
+    /* A copy of a result folder may have lost its hidden files; its table then vouches for it. */
+    for (int i = 0; i < CF_COUNT(OUTPUTS); i++) {
+        char path[CF_PATH_MAX];
+        CF_TRY(cf_path(path, error, "%s/%s", folder, OUTPUTS[i]));
+        if (access(path, F_OK) != 0)
+            continue;
+        if (i == 0 && is_our_table(path))
+            return CF_OK;
+        return cf_fail(error, CF_BAD_SETTING,
+                       "the results would replace %s, which capflow did not write; rename it, or "
+                       "choose another folder with -o",
+                       path);
+    }
+    return CF_OK;
+}
+
+/* The kernel drops the lock when the process ends, however it ends. */
+static cf_status lock(cf_folder *folder, const char *path, const cf_monitor *monitor,
+                      cf_error *error)
+{
+    char name[CF_PATH_MAX];
+    CF_TRY(cf_path(name, error, "%s/.capflow/lock", path));
+    folder->lock = open(name, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (folder->lock < 0)
+        return cf_fail(error, CF_WRITE_FAILED,
+                       "cannot write %s: %s; choose a folder that you can write to", name,
+                       strerror(errno));
+    folder->path = path;
+    if (flock(folder->lock, LOCK_EX | LOCK_NB) == 0)
+        return CF_OK;
+    if (errno == EWOULDBLOCK)
+        return cf_fail(error, CF_WRITE_FAILED,
+                       "another capflow is writing to %s; wait until it has finished, or choose "
+                       "another folder with -o",
+                       path);
+    cf_warn(monitor, "cannot lock %s (%s), so take care to start one run at a time in it", path,
+            strerror(errno));
+    return CF_OK;
+}
+
+static cf_status remove_if_temporary(void *user, const char *path, cf_error *error)
+{
+    (void)user;
+    return cf_is_temporary_name(cf_path_name(path)) ? cf_remove_tree(path, error) : CF_OK;
+}
+
+cf_status cf_folder_sweep(const char *path, cf_error *error)
+{
+    return cf_list_folder(path, remove_if_temporary, NULL, error);
+}
+
+static cf_status sweep_with_subfolder(void *user, const char *path, cf_error *error)
+{
+    CF_TRY(remove_if_temporary(user, path, error));
+    return cf_folder_sweep(path, error);
+}
+
+static cf_status start_afresh(cf_folder *folder, const char *hidden, cf_error *error)
+{
+    char path[CF_PATH_MAX];
+    CF_TRY(cf_folder_sweep(folder->path, error));
+    CF_TRY(cf_folder_sweep(hidden, error));
+    CF_TRY(cf_path(path, error, "%s/figures", folder->path));
+    CF_TRY(cf_list_folder(path, sweep_with_subfolder, NULL, error));
+    CF_TRY(cf_path(path, error, "%s/work", hidden));
+    /* What a dying run still holds open on a network disk goes next time. */
+    (void)cf_remove_tree(path, NULL);
+    CF_TRY(cf_path(folder->work, error, "%s/%lx-%lx", path, (long)time(NULL), (long)getpid()));
+    return cf_make_folder(folder->work, error);
+}
+
+static cf_status mark(const char *hidden, cf_error *error)
+{
+    json_t *marker = json_pack("{si}", "format_version", CF_FOLDER_FORMAT);
+    cf_status status = cf_json_write(marker, hidden, "folder.json", error);
+    json_decref(marker);
+    return status;
+}
+
+cf_status cf_folder_open(cf_folder *folder, const char *path, const char *input,
+                         const cf_monitor *monitor, cf_error *error)
+{
+    *folder = (cf_folder){0};
+    if (!*path)
+        return cf_fail(error, CF_BAD_SETTING, "the name of the result folder is empty");
+    char hidden[CF_PATH_MAX], marker_path[CF_PATH_MAX];
+    CF_TRY(cf_path(hidden, error, "%s/.capflow", path));
+    CF_TRY(cf_path(marker_path, error, "%s/folder.json", hidden));
+    json_t *marker = NULL;
+    CF_TRY(cf_folder_read_state(marker_path, &marker, error));
+    bool marked = marker != NULL;
+    json_decref(marker);
+    CF_TRY(refuse_foreign_files(path, input, cf_is_folder(hidden), error));
+    CF_TRY(cf_make_folder(hidden, error));
+    CF_TRY(lock(folder, path, monitor, error));
+    CF_TRY(start_afresh(folder, hidden, error));
+    return marked ? CF_OK : mark(hidden, error);
+}
+
+void cf_folder_close(cf_folder *folder)
+{
+    if (!folder->path)
+        return;
+    if (*folder->work) {
+        *strrchr(folder->work, '/') = '\0';
+        (void)cf_remove_tree(folder->work, NULL);
+    }
+    close(folder->lock);
+    folder->path = NULL;
+}

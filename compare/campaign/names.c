@@ -1,0 +1,73 @@
+#include "compare/campaign/names.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/files.h"
+#include "common/json.h"
+
+/* Cuts between characters, and spells as '?' what is not UTF-8. */
+static void copy_limited(const char *text, size_t length, char name[CF_NAME_ROOM])
+{
+    if (length > CF_NAME_LIMIT)
+        for (length = CF_NAME_LIMIT; length > 0 && (text[length] & 0xC0) == 0x80;)
+            length--;
+    snprintf(name, CF_NAME_ROOM, "%.*s", (int)length, text);
+    json_t *valid = cf_json_text(name);
+    if (valid)
+        snprintf(name, CF_NAME_ROOM, "%s", json_string_value(valid));
+    json_decref(valid);
+}
+
+void cf_name_of_recording(const char *path, char name[CF_NAME_ROOM])
+{
+    char fixed[CF_PATH_MAX], real[CF_PATH_MAX];
+    snprintf(fixed, sizeof fixed, "%s", path);
+    bool folder = cf_is_folder(path);
+    char *wildcard = folder || cf_is_file(path) ? NULL : strpbrk(fixed, "*?[");
+    if (wildcard)
+        *wildcard = '\0';
+    size_t length = strlen(fixed);
+    while (length > 0 && strchr(wildcard ? "/._- " : "/", fixed[length - 1]))
+        fixed[--length] = '\0';
+    const char *stem = cf_path_name(fixed);
+    if (stem[strspn(stem, ".")] == '\0' && realpath(length ? fixed : ".", real))
+        stem = cf_path_name(real);
+    const char *extension = folder || wildcard ? "" : cf_path_extension(stem);
+    length = strlen(stem) - (*extension ? strlen(extension) + 1 : 0);
+    copy_limited(length ? stem : "recording", length ? length : strlen("recording"), name);
+}
+
+void cf_name_for_folder(const char *name, char folder[CF_NAME_ROOM])
+{
+    copy_limited(name, strlen(name), folder);
+    for (char *c = folder; *c; c++) {
+        bool at_an_end = c == folder || c[1] == '\0';
+        if ((unsigned char)*c < ' ' || strchr(at_an_end ? "/\\:*?\"<>|. " : "/\\:*?\"<>|", *c))
+            *c = '_';
+    }
+    if (!*folder)
+        snprintf(folder, CF_NAME_ROOM, "_");
+}
+
+bool cf_name_claim(json_t *taken, const char *name)
+{
+    char key[CF_NAME_ROOM];
+    snprintf(key, sizeof key, "%s", name);
+    for (char *c = key; *c; c++)
+        *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+    bool is_free = !json_object_get(taken, key);
+    json_object_set_new_nocheck(taken, key, json_true());
+    return is_free;
+}
+
+long cf_name_claim_numbered(json_t *taken, const char *name, char folder[CF_NAME_ROOM])
+{
+    char stem[CF_NAME_ROOM];
+    cf_name_for_folder(name, stem);
+    for (long number = 2;; number++) {
+        snprintf(folder, CF_NAME_ROOM, "%.*s-%ld", CF_NAME_LIMIT, stem, number);
+        if (cf_name_claim(taken, folder))
+            return number;
+    }
+}

@@ -1,0 +1,245 @@
+#include "compare/campaign/plan.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/files.h"
+#include "common/setting_table.h"
+#include "compare/campaign/size_class.h"
+
+/* The columns of a comparison that are read from a table of measurements. */
+static const char *const MEASURED[] = {"d", "d_err", "eps", "eps_err", "V", "V_err", "n_objects"};
+
+bool cf_table_is_comparison(const cf_table *table)
+{
+    return cf_table_find(table, "V_reduced") >= 0 && cf_table_find(table, "verdict") >= 0 &&
+           cf_table_find(table, "status") >= 0;
+}
+
+void cf_plan_free(cf_plan *plan)
+{
+    for (long i = 0; i < plan->count; i++) {
+        free(plan->rows[i].name);
+        free(plan->rows[i].faults);
+        cf_settings_free(plan->rows[i].settings);
+    }
+    for (int i = 0; i < plan->n_carried; i++)
+        free(plan->carried[i].header);
+    free(plan->rows);
+    free(plan->carried);
+    free(plan->cells);
+    cf_table_free(plan->table);
+    *plan = (cf_plan){0};
+}
+
+cf_status cf_plan_add_fault(cf_plan_row *row, const cf_error *fault, cf_error *error)
+{
+    if (row->faults && strstr(row->faults, fault->message))
+        return CF_OK;
+    char *all = NULL;
+    if (asprintf(&all, "%s%s%s", row->faults ? row->faults : "", row->faults ? " | " : "",
+                 fault->message) < 0)
+        return cf_no_memory(error);
+    row->status = row->faults ? row->status : fault->status;
+    free(row->faults);
+    row->faults = all;
+    return CF_OK;
+}
+
+static cf_status read_row(const cf_plan *plan, long index, const cf_settings *settings,
+                          cf_error *error)
+{
+    cf_plan_row *row = &plan->rows[index];
+    CF_TRY(cf_settings_copy(settings, &row->settings, error));
+    cf_error fault;
+    for (int column = 0; plan->table && column < cf_table_columns(plan->table); column++)
+        if (cf_table_apply(plan->table, index, column, row->settings, &fault) != CF_OK)
+            CF_TRY(cf_plan_add_fault(row, &fault, error));
+    cf_flow flow;
+    if (cf_flow_from_settings(row->settings, cf_settings_number(row->settings, "bore"), NAN, &flow,
+                              &fault) != CF_OK)
+        CF_TRY(cf_plan_add_fault(row, &fault, error));
+    return CF_OK;
+}
+
+static cf_status read_rows(cf_plan *plan, const char *input, const cf_settings *settings,
+                           cf_error *error)
+{
+    long count = plan->table ? cf_table_rows(plan->table) : 1;
+    if (count == 0)
+        return cf_fail(error, CF_BAD_FILE, "%s has a header and no rows; add some below it", input);
+    plan->rows = calloc((size_t)count, sizeof *plan->rows);
+    if (!plan->rows)
+        return cf_no_memory(error);
+    plan->count = count;
+    for (long i = 0; i < count; i++)
+        CF_TRY(read_row(plan, i, settings, error));
+    return CF_OK;
+}
+
+static bool is_measured(const char *name)
+{
+    for (int i = 0; i < CF_COUNT(MEASURED); i++)
+        if (strcmp(name, MEASURED[i]) == 0)
+            return true;
+    return false;
+}
+
+/* What goes before a column's header in comparison.csv; NULL if it is not carried through. */
+static const char *carried_prefix(const cf_table *table, int column, bool measurements,
+                                  bool in_place)
+{
+    const char *name = cf_table_name(table, column);
+    if (!name)
+        return "";
+    if ((measurements && is_measured(name)) || strcmp(name, "synthetic") == 0)
+        return NULL;
+    const cf_setting *setting = cf_setting_find(name);
+    if (setting && setting->group != CF_GROUP_POSITION)
+        return in_place || (measurements && strcmp(name, "recording") == 0) ? "" : NULL;
+    /* The user's own `status`, or a nominal `d`, stands beside the one that is worked out. */
+    return measurements && cf_table_is_comparison(table) ? NULL : "input_";
+}
+
+static cf_status choose_carried(cf_plan *plan, bool measurements, bool in_place, cf_error *error)
+{
+    size_t columns = (size_t)cf_table_columns(plan->table);
+    plan->carried = calloc(columns, sizeof *plan->carried);
+    plan->cells = calloc(columns, sizeof *plan->cells);
+    if (!plan->carried || !plan->cells)
+        return cf_no_memory(error);
+    for (int column = 0; column < (int)columns; column++) {
+        const char *prefix = carried_prefix(plan->table, column, measurements, in_place);
+        if (!prefix)
+            continue;
+        char *header = NULL;
+        if (asprintf(&header, "%s%s", prefix, cf_table_header(plan->table, column)) < 0)
+            return cf_no_memory(error);
+        plan->carried[plan->n_carried++] = (cf_carried_column){column, header};
+    }
+    return CF_OK;
+}
+
+static cf_status name_row(const cf_plan *plan, long index, bool measurements, cf_error *error)
+{
+    cf_plan_row *row = &plan->rows[index];
+    const char *given = cf_settings_text(row->settings, "name");
+    const char *recording = cf_settings_text(row->settings, "recording");
+    char derived[CF_NAME_ROOM];
+    if (recording)
+        cf_name_of_recording(recording, derived);
+    else
+        snprintf(derived, sizeof derived, "row %ld", cf_table_line(plan->table, index));
+    row->name = strdup(given ? given : derived);
+    if (!row->name)
+        return cf_no_memory(error);
+    if (recording || measurements)
+        return CF_OK;
+    cf_error fault;
+    cf_error_set(&fault, CF_BAD_SETTING, "row %ld names no recording; fill it in, or remove the row",
+                 cf_table_line(plan->table, index));
+    return cf_plan_add_fault(row, &fault, error);
+}
+
+/* Numbers the later rows of a name, sparing the names that other rows have by right. */
+static cf_status make_names_unique(const cf_plan *plan, const cf_monitor *monitor, cf_error *error)
+{
+    json_t *taken = json_object();
+    cf_status status = taken ? CF_OK : cf_no_memory(error);
+    for (cf_plan_row *row = plan->rows; status == CF_OK && row < plan->rows + plan->count; row++) {
+        cf_name_for_folder(row->name, row->folder);
+        if (!cf_name_claim(taken, row->folder))
+            *row->folder = '\0';
+    }
+    for (cf_plan_row *row = plan->rows; status == CF_OK && row < plan->rows + plan->count; row++) {
+        if (*row->folder)
+            continue;
+        char *numbered = NULL;
+        long number = cf_name_claim_numbered(taken, row->name, row->folder);
+        if (asprintf(&numbered, "%s-%ld", row->name, number) < 0)
+            CF_STEP(cf_no_memory(error));
+        cf_warn(monitor, "row %ld repeats the name %s, so it is called %s",
+                cf_table_line(plan->table, row - plan->rows), row->name, numbered);
+        free(row->name);
+        row->name = numbered;
+    }
+done:
+    json_decref(taken);
+    return status;
+}
+
+static cf_status read_campaign(cf_plan *plan, const char *input, const cf_monitor *monitor,
+                               cf_error *error)
+{
+    CF_TRY(cf_table_read(input, cf_comparison_columns(), monitor, &plan->table, error));
+    if (cf_table_find(plan->table, "recording") < 0)
+        return cf_fail(error, CF_BAD_FILE, "%s has no column named recording; %s", input,
+                       cf_table_find(plan->table, "d") >= 0
+                           ? "for a table of measurements, use `capflow compare`"
+                           : "`capflow init FOLDER` prints a campaign table to start from");
+    return choose_carried(plan, false, false, error);
+}
+
+cf_status cf_plan_recordings(cf_plan *plan, const char *input, const cf_settings *settings,
+                             const cf_monitor *monitor, cf_error *error)
+{
+    *plan = (cf_plan){0};
+    if (cf_table_has_extension(input) && !cf_is_folder(input))
+        CF_TRY(read_campaign(plan, input, monitor, error));
+    CF_TRY(read_rows(plan, input, settings, error));
+    if (!plan->table)
+        CF_TRY(cf_settings_set(plan->rows[0].settings, "recording", input, "argument", error));
+    for (long i = 0; i < plan->count; i++)
+        CF_TRY(name_row(plan, i, false, error));
+    return make_names_unique(plan, monitor, error);
+}
+
+cf_status cf_plan_measurements(cf_plan *plan, const char *table, bool in_place,
+                               const cf_settings *settings, const cf_monitor *monitor,
+                               cf_error *error)
+{
+    *plan = (cf_plan){0};
+    CF_TRY(cf_table_read(table, cf_comparison_columns(), monitor, &plan->table, error));
+    static const char *const needed[] = {"d", "eps", "V"};
+    for (int i = 0; i < CF_COUNT(needed); i++)
+        if (cf_table_find(plan->table, needed[i]) < 0)
+            return cf_fail(error, CF_BAD_FILE, "%s has no column named %s; %s", table, needed[i],
+                           cf_table_find(plan->table, "recording") >= 0 && i == 0
+                               ? "for a table of recordings, use `capflow run`"
+                               : "a table of measurements needs d, eps and V in its header");
+    CF_TRY(choose_carried(plan, true, in_place, error));
+    CF_TRY(read_rows(plan, table, settings, error));
+    for (long i = 0; i < plan->count; i++)
+        CF_TRY(name_row(plan, i, true, error));
+    return CF_OK;
+}
+
+static bool says_yes(const char *text)
+{
+    return !strcasecmp(text, "yes") || !strcasecmp(text, "true") || !strcmp(text, "1");
+}
+
+cf_measurement cf_plan_measurement(const cf_plan *plan, long index)
+{
+    const cf_plan_row *row = &plan->rows[index];
+    const cf_table *table = plan->table;
+    for (int i = 0; i < plan->n_carried; i++)
+        plan->cells[i] =
+            (cf_cell){plan->carried[i].header, cf_table_text(table, index, plan->carried[i].column)};
+    cf_measurement known = {
+        .name = row->name,
+        .series = cf_settings_text(row->settings, "series"),
+        .measured = cf_size_class_from_json(NULL),
+        .settings = row->settings,
+        .synthetic =
+            table && says_yes(cf_table_text(table, index, cf_table_find(table, "synthetic"))),
+        .extra = plan->cells,
+        .n_extra = plan->n_carried,
+        .failure = row->faults};
+    known.measured.bore_um = cf_settings_number(row->settings, "bore");
+    known.measured.bore_err_um = cf_settings_number(row->settings, "bore_err");
+    /* With no settings, every number comes out unknown. */
+    (void)cf_flow_from_settings(NULL, NAN, NAN, &known.flow, NULL);
+    return known;
+}
