@@ -78,6 +78,8 @@ static const cf_setting SETTINGS[] = {
     OTHER("overlay", DRAW, SWITCH, "", "Also write an annotated movie, overlay.mp4"),
 
     INTEGER("jobs", WORK, POSITIVE, "Workers; all cores by default"),
+    NUMBER("task_timeout", WORK, POSITIVE, "s",
+           "Fail a solve or recording that shows no progress for this long; 1800 by default"),
     OTHER("cache", WORK, TEXT, "",
           "Folder for solves, or off; else $CAPFLOW_CACHE, else ~/.cache/capflow"),
 };
