@@ -1,0 +1,75 @@
+/* The pictures for checking a measurement by eye, and the choices that they share. */
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+#include "analysis/draw/sheet.h"
+#include "common/files.h"
+
+enum {
+    LEVEL_GRID = 96 /* samples a side from which the grey range is judged */
+};
+
+/* The range leaves out hot pixels, then widens for flicker and for what other frames hold. */
+static const double LEVEL_TAIL = 0.001, LEVEL_MARGIN = 0.15;
+/* A typical object has at least this share of the longest track in its class. */
+static const double LONG_TRACK_SHARE = 0.7;
+
+const cf_object *cf_typical_object(const cf_analysis *analysis, int size_class)
+{
+    double radius_um = cf_analysis_size_class(analysis, size_class)->radius_um;
+    const cf_object *object, *best = NULL;
+    long longest = 0;
+    for (long i = 0; (object = cf_analysis_object(analysis, i)); i++)
+        if (object->size_class == size_class && object->sightings > longest)
+            longest = object->sightings;
+    for (long i = 0; (object = cf_analysis_object(analysis, i)); i++)
+        if (object->size_class == size_class && object->sightings >= LONG_TRACK_SHARE * longest &&
+            (!best || fabs(object->radius_um - radius_um) < fabs(best->radius_um - radius_um)))
+            best = object;
+    return best;
+}
+
+static cf_status choose_levels(cf_subject *subject, cf_error *error)
+{
+    const cf_sighting *middle =
+        cf_analysis_sighting(subject->analysis, subject->view.sightings / 2);
+    cf_frame frame;
+    CF_TRY(cf_movie_read(subject->movie, middle ? middle->frame : subject->view.first_frame, &frame,
+                         error));
+    /* Each sample has a row and a column of its own, so that thin walls cannot fall between. */
+    double levels[LEVEL_GRID * LEVEL_GRID];
+    long count = CF_COUNT(levels);
+    for (long i = 0; i < count; i++) {
+        long x = (i % LEVEL_GRID * LEVEL_GRID + i / LEVEL_GRID) * frame.width / count;
+        levels[i] = cf_frame_level(&frame, (int)x, (int)(i * frame.height / count));
+    }
+    size_t tail = (size_t)(LEVEL_TAIL * count);
+    double low = gsl_stats_select(levels, 1, count, tail);
+    double high = fmax(gsl_stats_select(levels, 1, count, count - 1 - tail), low + 1);
+    subject->black = low - LEVEL_MARGIN * (high - low);
+    subject->white = high + LEVEL_MARGIN * (high - low);
+    return CF_OK;
+}
+
+cf_status cf_analysis_draw(const cf_analysis *analysis, cf_movie *movie,
+                           const cf_settings *settings, const char *folder, cf_error *error)
+{
+    cf_subject subject = {.analysis = analysis, .view = cf_analysis_look(analysis), .movie = movie};
+    const cf_movie_info *info = cf_movie_describe(movie);
+    if (info->width != subject.view.width || info->height != subject.view.height ||
+        info->frames <= subject.view.last_frame)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "this is not the recording that was measured; analyze it again");
+    char video[CF_PATH_MAX];
+    CF_TRY(cf_path(video, error, "%s/overlay.mp4", folder));
+    CF_TRY(cf_make_folder(folder, error));
+    CF_TRY(choose_levels(&subject, error));
+    CF_TRY(cf_draw_overlay(&subject, folder, error));
+    CF_TRY(cf_draw_strobe(&subject, folder, error));
+    CF_TRY(cf_draw_spacetime(&subject, folder, error));
+    CF_TRY(cf_draw_crops(&subject, folder, error));
+    if (cf_settings_switch(settings, "overlay"))
+        return cf_draw_overlay_movie(&subject, video, error);
+    remove(video); /* it would show an earlier measurement */
+    return CF_OK;
+}

@@ -1,0 +1,164 @@
+/* Keeps an unmarked picture of a typical object of each size class, and later draws a predicted
+ * outline over it. crops.png holds the pictures side by side, and crops.json says what they show. */
+#include "analysis/draw/predicted.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/draw/sheet.h"
+#include "common/files.h"
+#include "common/json.h"
+
+enum {
+    CROPS_FORMAT_VERSION = 1,
+    CROP_WIDTH = 300,
+    CROP_HEIGHT = 220
+};
+
+static const double CROP_MARGIN = 1.2; /* over the bore, and over the object's length */
+
+/* The object's sighting that is nearest the middle of the view, and unflagged if any is. */
+static const cf_sighting *best_sighting(const cf_analysis *analysis, const cf_object *object)
+{
+    const cf_sighting *sighting, *best = NULL;
+    for (long i = cf_analysis_first_sighting(analysis, object->first_frame);
+         (sighting = cf_analysis_sighting(analysis, i)) && sighting->frame <= object->last_frame;
+         i++) {
+        if (sighting->particle != object->particle)
+            continue;
+        if (!best || (!sighting->flags != !best->flags ? !sighting->flags
+                                                       : fabs(sighting->z_px) < fabs(best->z_px)))
+            best = sighting;
+    }
+    return best;
+}
+
+static int count_classes(const cf_analysis *analysis)
+{
+    int count = 0;
+    while (cf_analysis_size_class(analysis, count))
+        count++;
+    return count;
+}
+
+static cf_status add_crop(const cf_subject *subject, int size_class, const cf_sheet *sheet,
+                          json_t *crops, cf_error *error)
+{
+    const cf_analysis *analysis = subject->analysis;
+    const cf_sighting *sighting = best_sighting(analysis, cf_typical_object(analysis, size_class));
+    double bore_px = 2 * cf_analysis_bore(analysis, sighting->frame).radius_px;
+    double zoom =
+        fmin(CROP_HEIGHT / bore_px, CROP_WIDTH / cf_sighting_length(sighting)) / CROP_MARGIN;
+    cf_canvas part = cf_sheet_part(sheet, size_class * CROP_WIDTH, 0, CROP_WIDTH, CROP_HEIGHT);
+    cf_tile tile = cf_tile_along_bore(analysis, part, sighting->frame, sighting->z_px, zoom);
+    json_array_append_new(crops, json_pack("{sI sf sf sf}", "frame", (json_int_t)sighting->frame,
+                                           "z_px", sighting->z_px, "offset_px", sighting->offset_px,
+                                           "zoom", zoom));
+    return cf_tile_fill(&tile, subject, error);
+}
+
+cf_status cf_draw_crops(const cf_subject *subject, const char *folder, cf_error *error)
+{
+    char stale[CF_PATH_MAX];
+    CF_TRY(cf_path(stale, error, "%s/predicted.png", folder));
+    remove(stale);
+    int count = count_classes(subject->analysis);
+    json_t *crops = json_array();
+    json_t *index = json_pack("{si sb so}", "format_version", CROPS_FORMAT_VERSION, "synthetic",
+                              subject->synthetic, "crops", crops);
+    cf_sheet sheet;
+    cf_status status;
+    CF_STEP(cf_sheet_create((count ? count : 1) * CROP_WIDTH, CROP_HEIGHT, &sheet, error));
+    CF_STEP(index ? CF_OK : cf_no_memory(error));
+    for (int i = 0; i < count; i++)
+        CF_STEP(add_crop(subject, i, &sheet, crops, error));
+    CF_STEP(cf_sheet_write(&sheet, folder, "crops.png", error));
+    status = cf_json_write(index, folder, "crops.json", error);
+done:
+    json_decref(index);
+    cf_sheet_free(&sheet);
+    return status;
+}
+
+/* `crop` is an entry of crops.json. */
+static cf_status trace_prediction(const cf_analysis *analysis, const json_t *crop, cf_canvas part,
+                                  double bore_px, const double *outline, int points,
+                                  cf_error *error)
+{
+    long frame = json_integer_value(json_object_get(crop, "frame"));
+    double z = cf_json_get_number(crop, "z_px"), offset = cf_json_get_number(crop, "offset_px");
+    double zoom = cf_json_get_number(crop, "zoom");
+    if (!(zoom > 0 && zoom <= CROP_HEIGHT && isfinite(z + offset)))
+        return cf_fail(error, CF_BAD_FILE, "crops.json is damaged; analyze the recording again");
+    double *xy = calloc(points + 1, 2 * sizeof *xy);
+    if (!xy)
+        return cf_no_memory(error);
+    for (long k = 0; k <= points; k++) {
+        double angle = 2 * M_PI * k / points, r = outline[k % points] * bore_px;
+        cf_analysis_to_pixel(analysis, frame, z + r * cos(angle),
+                             offset + copysign(r, offset) * sin(angle), &xy[2 * k], &xy[2 * k + 1]);
+    }
+    cf_tile tile = cf_tile_along_bore(analysis, part, frame, z, zoom);
+    cf_tile_trace(&tile, xy, points + 1, false, CF_INK_MODEL);
+    free(xy);
+    return CF_OK;
+}
+
+/* Opens the stored pictures, if they belong to an analysis with `count` size classes. */
+static cf_status open_crops(const char *folder, int count, json_t **index, cf_movie **picture,
+                            cf_error *error)
+{
+    char path[CF_PATH_MAX];
+    CF_TRY(cf_path(path, error, "%s/crops.json", folder));
+    CF_TRY(cf_json_read(path, index, error));
+    if (cf_json_get_number(*index, "format_version") != CROPS_FORMAT_VERSION ||
+        (int)json_array_size(json_object_get(*index, "crops")) != count)
+        return cf_fail(error, CF_BAD_FILE,
+                       "%s is of another version or measurement; analyze the recording again", path);
+    CF_TRY(cf_path(path, error, "%s/crops.png", folder));
+    return cf_movie_open(path, NULL, picture, error);
+}
+
+cf_status cf_draw_predicted(const cf_analysis *analysis, const double *const *outlines, int points,
+                            const char *folder, cf_error *error)
+{
+    int count = count_classes(analysis), drawn = 0;
+    for (int i = 0; i < count; i++)
+        drawn += outlines[i] != NULL;
+    if (drawn == 0) {
+        char path[CF_PATH_MAX];
+        CF_TRY(cf_path(path, error, "%s/predicted.png", folder));
+        return cf_remove_tree(path, error);
+    }
+    json_t *index = NULL;
+    cf_movie *picture = NULL;
+    cf_sheet sheet = {0};
+    cf_frame crops;
+    cf_status status;
+    CF_STEP(open_crops(folder, count, &index, &picture, error));
+    CF_STEP(cf_movie_read(picture, 0, &crops, error));
+    CF_STEP(cf_sheet_create(drawn * (CROP_WIDTH + CF_GUTTER) - CF_GUTTER,
+                            CROP_HEIGHT + 2 * CF_TEXT_LINE, &sheet, error));
+    for (int i = 0, x = 0; i < count; i++) {
+        if (!outlines[i])
+            continue;
+        const cf_size_class *measured = cf_analysis_size_class(analysis, i);
+        double radius_px = measured->radius_um / cf_analysis_pixel_size_um(analysis);
+        cf_canvas part = cf_sheet_part(&sheet, x, CF_TEXT_LINE, CROP_WIDTH, CROP_HEIGHT);
+        cf_canvas_frame(&part, &crops, &(cf_placement){{1, 0, -i * CROP_WIDTH, 0, 1, 0}}, 0, 255);
+        CF_STEP(trace_prediction(analysis, json_array_get(json_object_get(index, "crops"), i), part,
+                                 2 * radius_px / measured->d, outlines[i], points, error));
+        cf_caption(&sheet.canvas, x + CF_GUTTER, 0, CF_INK_TEXT, "d %.3f, eps %.3f", measured->d,
+                   measured->eps);
+        x += CROP_WIDTH + CF_GUTTER;
+    }
+    int y = CROP_HEIGHT + CF_TEXT_LINE;
+    int x = cf_caption(&sheet.canvas, CF_GUTTER, y, CF_INK_MODEL, "predicted; flow to the right");
+    cf_caption_origin(&sheet.canvas, x, y, json_is_true(json_object_get(index, "synthetic")));
+    status = cf_sheet_write(&sheet, folder, "predicted.png", error);
+done:
+    cf_sheet_free(&sheet);
+    cf_movie_close(picture);
+    json_decref(index);
+    return status;
+}

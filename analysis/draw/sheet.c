@@ -1,0 +1,86 @@
+/* Sheets, captions, and writing them small. */
+#include <assert.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "acquire/write.h"
+#include "analysis/draw/sheet.h"
+#include "common/files.h"
+
+/* 32 greys and 6 x 6 x 6 colours fit a palette, and compress to a third of the full range. */
+enum {
+    GREY_STEPS = 31,
+    COLOUR_STEPS = 5,
+    PHRASE_GAP = 14
+};
+
+cf_status cf_sheet_create(int width, int height, cf_sheet *sheet, cf_error *error)
+{
+    *sheet = (cf_sheet){.canvas = {.pixels = calloc((size_t)width * height, 3),
+                                   .width = width,
+                                   .height = height,
+                                   .stride = (ptrdiff_t)3 * width,
+                                   .failed = &sheet->failed}};
+    return sheet->canvas.pixels ? CF_OK : cf_no_memory(error);
+}
+
+void cf_sheet_free(cf_sheet *sheet)
+{
+    free(sheet->canvas.pixels);
+}
+
+cf_canvas cf_sheet_part(const cf_sheet *sheet, int x, int y, int width, int height)
+{
+    cf_canvas part = sheet->canvas;
+    assert(x >= 0 && y >= 0 && x + width <= part.width && y + height <= part.height);
+    part.pixels += y * part.stride + (ptrdiff_t)3 * x;
+    part.width = width;
+    part.height = height;
+    return part;
+}
+
+static uint8_t nearest_step(int level, int steps)
+{
+    return (uint8_t)((level * steps + 127) / 255 * 255 / steps);
+}
+
+cf_status cf_sheet_write(cf_sheet *sheet, const char *folder, const char *name, cf_error *error)
+{
+    const cf_canvas *canvas = &sheet->canvas;
+    if (sheet->failed)
+        return cf_no_memory(error);
+    uint8_t *end = canvas->pixels + canvas->stride * canvas->height;
+    for (uint8_t *p = canvas->pixels; p < end; p += 3)
+        if (p[0] == p[1] && p[1] == p[2])
+            p[0] = p[1] = p[2] = nearest_step(p[0], GREY_STEPS);
+        else
+            for (int i = 0; i < 3; i++)
+                p[i] = nearest_step(p[i], COLOUR_STEPS);
+    char path[CF_PATH_MAX];
+    CF_TRY(cf_path(path, error, "%s/%s", folder, name));
+    return cf_write_rgb_png(path, canvas->pixels, canvas->width, canvas->height, canvas->stride,
+                            error);
+}
+
+int cf_caption(const cf_canvas *canvas, int x, int y, uint32_t ink, const char *format, ...)
+{
+    char text[160];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    cf_canvas_text(canvas, x, y + CF_TEXT_LINE - 5, text, ink);
+    return x + cf_canvas_text_width(text) + PHRASE_GAP;
+}
+
+int cf_caption_key(const cf_canvas *canvas, int x, int y)
+{
+    x = cf_caption(canvas, x, y, CF_INK_COUNTED, "solid: counted");
+    return cf_caption(canvas, x, y, CF_INK_LEFT_OUT, "dashed: left out");
+}
+
+void cf_caption_origin(const cf_canvas *canvas, int x, int y, bool synthetic)
+{
+    if (synthetic)
+        cf_caption(canvas, x, y, CF_INK_TEXT, "synthetic");
+}

@@ -1,0 +1,224 @@
+/* The space-time diagram: position along the axis against frame, for a stretch of the recording.
+ *
+ * A row is one frame. Its darkness at z is the RMS, across the bore, of the frame's difference from
+ * the mean of the stretch, so whatever moves leaves a streak whose slope is its speed. That owes
+ * nothing to the detector but the walls. The tracks are drawn on top: a streak without a line was
+ * missed, and a line that crosses streaks was linked wrongly. */
+#include <gsl/gsl_statistics_float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/draw/sheet.h"
+
+enum {
+    MOST_ROWS = 72,
+    LINES = 40,      /* across the bore; several cross even an object of d = 0.1 */
+    COLUMNS = 600,   /* along it */
+    MOST_STRIDE = 8, /* frames a row; a video has to decode them all */
+    PLOT_HEIGHT = 288,
+    LEFT = 64, /* room for frame numbers */
+    TICK = 4
+};
+
+static const double SAMPLED_SHARE = 0.92; /* of the bore: the walls' drift is not of interest */
+static const double LEAST_COLUMNS_A_ROW = 4; /* slower objects get several frames to a row */
+/* White is the noise: a low quantile, raised to cover its scatter. Black is the strongest streak,
+ * but at least twice the noise, so that an empty channel looks empty. */
+static const double NOISE_QUANTILE = 0.1, NOISE_SCATTER = 1.35, STREAK_QUANTILE = 0.995;
+
+typedef struct {
+    long first, stride; /* the frames of the rows */
+    int rows, row_height;
+    double length_px; /* of the axis in view */
+} stretch;
+
+static stretch choose_stretch(const cf_subject *subject)
+{
+    const cf_analysis_view *view = &subject->view;
+    cf_bore bore = cf_analysis_bore(subject->analysis, view->first_frame);
+    stretch s = {.length_px = 1 / fmax(fabs(bore.along_x) / view->width,
+                                       fabs(bore.along_y) / view->height),
+                 .stride = 1};
+    long frames = view->last_frame - view->first_frame + 1;
+    const cf_object *object = cf_analysis_size_class(subject->analysis, 0)
+                                  ? cf_typical_object(subject->analysis, 0)
+                                  : NULL;
+    if (object) {
+        double crossing = (double)(object->last_frame - object->first_frame);
+        double wanted = ceil(LEAST_COLUMNS_A_ROW * crossing / COLUMNS);
+        s.stride = (long)fmax(1, fmin(wanted, fmin(MOST_STRIDE, (double)frames / MOST_ROWS)));
+    }
+    s.rows = (int)fmin(MOST_ROWS, (double)frames);
+    s.row_height = PLOT_HEIGHT / s.rows;
+    const cf_sighting *middle = cf_analysis_sighting(subject->analysis, view->sightings / 2);
+    long span = (s.rows - 1) * s.stride, centre = middle ? middle->frame : view->first_frame;
+    s.first = centre - span / 2;
+    if (s.first + span > view->last_frame)
+        s.first = view->last_frame - span;
+    if (s.first < view->first_frame)
+        s.first = view->first_frame;
+    return s;
+}
+
+/* LINES x COLUMNS grey levels, over their mean so that flicker cancels. */
+static void sample_bore(const cf_frame *frame, const cf_bore *bore, double length_px, float *samples)
+{
+    double step = length_px / COLUMNS, total = 1;
+    for (int line = 0; line < LINES; line++) {
+        double offset = SAMPLED_SHARE * bore->radius_px * ((2 * line + 1.0) / LINES - 1);
+        double z = (step - length_px) / 2;
+        double x0 = bore->x + offset * bore->across_x + z * bore->along_x + 0.5;
+        double y0 = bore->y + offset * bore->across_y + z * bore->along_y + 0.5;
+        long sum = 0;
+        for (int i = 0; i < COLUMNS; i++) {
+            int x = (int)(x0 + i * step * bore->along_x), y = (int)(y0 + i * step * bore->along_y);
+            bool inside = x >= 0 && y >= 0 && x < frame->width && y < frame->height;
+            int level = inside ? cf_frame_level(frame, x, y) : 0;
+            samples[line * COLUMNS + i] = (float)level;
+            sum += level;
+        }
+        total += (double)sum;
+    }
+    for (int i = 0; i < LINES * COLUMNS; i++)
+        samples[i] *= (float)(LINES * COLUMNS / total);
+}
+
+/* Fills rows x COLUMNS values of `change`, which starts as zeros. */
+static cf_status measure_change(const cf_subject *subject, const stretch *s, float *change,
+                                cf_error *error)
+{
+    const long size = (long)LINES * COLUMNS;
+    cf_status status = CF_OK;
+    float *samples = calloc((s->rows + 1) * size, sizeof *samples);
+    if (!samples)
+        return cf_no_memory(error);
+    float *mean = samples + s->rows * size;
+    for (long row = 0; row < s->rows; row++) {
+        cf_frame frame;
+        cf_bore bore = cf_analysis_bore(subject->analysis, s->first + row * s->stride);
+        CF_STEP(cf_movie_read(subject->movie, s->first + row * s->stride, &frame, error));
+        sample_bore(&frame, &bore, s->length_px, samples + row * size);
+        for (long i = 0; i < size; i++)
+            mean[i] += samples[row * size + i] / (float)s->rows;
+    }
+    for (long row = 0; row < s->rows; row++) {
+        float *sums = change + row * COLUMNS;
+        for (long at = 0; at < size; at += COLUMNS)
+            for (long i = 0; i < COLUMNS; i++) {
+                float difference = samples[row * size + at + i] - mean[at + i];
+                sums[i] += difference * difference;
+            }
+        for (long i = 0; i < COLUMNS; i++)
+            sums[i] = sqrtf(sums[i]);
+    }
+done:
+    free(samples);
+    return status;
+}
+
+/* `change` has room for a second copy of its values. */
+static void paint_change(const cf_canvas *plot, const stretch *s, float *change)
+{
+    size_t count = (size_t)s->rows * COLUMNS;
+    float *copy = memcpy(change + count, change, count * sizeof *change);
+    double white =
+        NOISE_SCATTER * gsl_stats_float_select(copy, 1, count, (size_t)(NOISE_QUANTILE * count));
+    double black = gsl_stats_float_select(copy, 1, count, (size_t)(STREAK_QUANTILE * count));
+    black = fmax(black, 2 * white + 1e-6);
+    for (long row = 0; row < s->rows; row++) {
+        uint8_t *line = plot->pixels + row * s->row_height * plot->stride;
+        for (long i = 0; i < COLUMNS; i++) {
+            double light = (black - change[row * COLUMNS + i]) / (black - white);
+            /* Eight greys are enough for streaks, and compress well. */
+            memset(line + 3 * i, (int)lround(7 * fmin(1, fmax(0, light))) * 255 / 7, 3);
+        }
+        for (int j = 1; j < s->row_height; j++)
+            memcpy(line + j * plot->stride, line, (size_t)3 * COLUMNS);
+    }
+}
+
+static void locate(const stretch *s, const cf_sighting *sighting, double *xy)
+{
+    xy[0] = (sighting->z_px / s->length_px + 0.5) * COLUMNS - 0.5;
+    xy[1] = ((double)(sighting->frame - s->first) / s->stride + 0.5) * s->row_height - 0.5;
+}
+
+static cf_status draw_tracks(const cf_subject *subject, const stretch *s, const cf_canvas *plot,
+                             cf_error *error)
+{
+    const cf_analysis *analysis = subject->analysis;
+    const cf_sighting **last = calloc(subject->view.objects + 1, sizeof(const cf_sighting *));
+    if (!last)
+        return cf_no_memory(error);
+    long end = cf_analysis_first_sighting(analysis, s->first + s->rows * s->stride);
+    for (long i = cf_analysis_first_sighting(analysis, s->first); i < end; i++) {
+        const cf_sighting *sighting = cf_analysis_sighting(analysis, i);
+        bool counts = cf_sighting_counts(analysis, sighting);
+        double xy[4];
+        locate(s, sighting, xy);
+        if (counts && last[sighting->particle]) {
+            locate(s, last[sighting->particle], xy + 2);
+            cf_canvas_line(plot, xy, 2, CF_INK_COUNTED);
+        }
+        if (counts)
+            last[sighting->particle] = sighting;
+        else
+            cf_canvas_line(plot, (double[]){xy[0] - 2, xy[1], xy[0] + 2, xy[1]}, 2, CF_INK_LEFT_OUT);
+    }
+    free(last);
+    return CF_OK;
+}
+
+/* 1, 2 or 5 times a power of ten, for about five ticks. */
+static double tick_step(double range)
+{
+    double power = pow(10, floor(log10(range / 5))), lead = range / 5 / power;
+    return power * (lead < 1.5 ? 1 : lead < 3.5 ? 2 : lead < 7.5 ? 5 : 10);
+}
+
+static void draw_axes(const cf_subject *subject, const stretch *s, const cf_canvas *canvas)
+{
+    int bottom = CF_TEXT_LINE + s->rows * s->row_height;
+    long step = (long)fmax(1, tick_step((double)(s->rows * s->stride)));
+    cf_caption(canvas, CF_GUTTER, 0, CF_INK_TEXT, "frame");
+    for (long frame = (s->first + step - 1) / step * step; frame < s->first + s->rows * s->stride;
+         frame += step) {
+        double y = CF_TEXT_LINE + ((double)(frame - s->first) / s->stride + 0.5) * s->row_height;
+        cf_canvas_line(canvas, (double[]){LEFT - TICK, y, LEFT - 1, y}, 2, CF_INK_TEXT);
+        cf_caption(canvas, CF_GUTTER, (int)fmax(y - 8, CF_TEXT_LINE - 4), CF_INK_TEXT, "%ld", frame);
+    }
+    double scale = cf_analysis_pixel_size_um(subject->analysis);
+    double length = s->length_px * (scale > 0 ? scale : 1), spacing = tick_step(length);
+    for (int i = 0; i * spacing < 0.95 * length; i++) {
+        double x = LEFT + i * spacing / length * COLUMNS;
+        cf_canvas_line(canvas, (double[]){x, bottom, x, bottom + TICK}, 2, CF_INK_TEXT);
+        cf_caption(canvas, (int)x + 3, bottom, CF_INK_TEXT, "%g", i * spacing);
+    }
+    int x = cf_caption(canvas, LEFT, bottom + CF_TEXT_LINE, CF_INK_TEXT, "distance downstream (%s)",
+                       scale > 0 ? "um" : "px");
+    cf_caption_origin(canvas, x, bottom + CF_TEXT_LINE, subject->synthetic);
+    cf_caption_key(canvas, cf_caption(canvas, LEFT, 0, CF_INK_TEXT, "dark: something moves"), 0);
+}
+
+cf_status cf_draw_spacetime(const cf_subject *subject, const char *folder, cf_error *error)
+{
+    stretch s = choose_stretch(subject);
+    int height = s.rows * s.row_height;
+    cf_sheet sheet = {0};
+    cf_status status;
+    float *change = calloc((size_t)2 * s.rows * COLUMNS, sizeof *change);
+    if (!change)
+        return cf_no_memory(error);
+    CF_STEP(measure_change(subject, &s, change, error));
+    CF_STEP(cf_sheet_create(LEFT + COLUMNS + CF_GUTTER, height + 3 * CF_TEXT_LINE, &sheet, error));
+    cf_canvas plot = cf_sheet_part(&sheet, LEFT, CF_TEXT_LINE, COLUMNS, height);
+    paint_change(&plot, &s, change);
+    CF_STEP(draw_tracks(subject, &s, &plot, error));
+    draw_axes(subject, &s, &sheet.canvas);
+    status = cf_sheet_write(&sheet, folder, "spacetime.png", error);
+done:
+    free(change);
+    cf_sheet_free(&sheet);
+    return status;
+}

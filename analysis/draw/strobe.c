@@ -1,0 +1,143 @@
+/* One object at six successive times. Each time is a strip of its frame about the object, as wide
+ * as the object's travel between two of them, so that together they look like one exposure under
+ * a stroboscope. Strips are wider where the object would not fit. */
+#include <math.h>
+
+#include "analysis/draw/sheet.h"
+
+enum {
+    TIMES = 6,
+    MOST_HEIGHT = 240,
+    LEAST_STRIP = 84 /* room for its caption */
+};
+
+static const double STRIP_MARGIN = 1.25; /* over the object's length, and over the bore */
+static const double MOST_STRIP_BORES = 1.6; /* beyond this the object would be drawn too small */
+
+typedef struct {
+    long frame, sighting; /* -1 for a frame in which nothing was seen */
+    double z_px;
+} moment;
+
+/* The typical object of the largest class, or else the longest track; NULL if there is none. */
+static const cf_object *choose_object(const cf_analysis *analysis)
+{
+    int largest = -1;
+    const cf_size_class *size_class;
+    for (int i = 0; (size_class = cf_analysis_size_class(analysis, i)); i++)
+        if (largest < 0 ||
+            size_class->n_objects > cf_analysis_size_class(analysis, largest)->n_objects)
+            largest = i;
+    const cf_object *object, *best = largest < 0 ? NULL : cf_typical_object(analysis, largest);
+    if (best)
+        return best;
+    for (long i = 0; (object = cf_analysis_object(analysis, i)); i++)
+        if (!best || object->sightings > best->sightings)
+            best = object;
+    return best;
+}
+
+static bool shows(const cf_sighting *sighting, const cf_object *object)
+{
+    return !object || sighting->particle == object->particle;
+}
+
+/* Evenly spaced sightings of the object, or of anything if it is NULL. Returns their number. */
+static int choose_sightings(const cf_subject *subject, const cf_object *object, moment *moments)
+{
+    const cf_analysis *analysis = subject->analysis;
+    long first = object ? cf_analysis_first_sighting(analysis, object->first_frame) : 0;
+    long end = object ? cf_analysis_first_sighting(analysis, object->last_frame + 1)
+                      : subject->view.sightings;
+    long total = 0;
+    for (long i = first; i < end; i++)
+        total += shows(cf_analysis_sighting(analysis, i), object);
+    /* The ends of a track may be cut by the frame, so the six keep to its middle. */
+    long every = total > TIMES ? total / TIMES : 1;
+    long wait = total > TIMES ? (total - 1 - every * (TIMES - 1)) / 2 : 0;
+    int count = 0;
+    for (long i = first; i < end && count < TIMES; i++) {
+        const cf_sighting *sighting = cf_analysis_sighting(analysis, i);
+        if (shows(sighting, object) && wait-- == 0) {
+            moments[count++] = (moment){sighting->frame, i, sighting->z_px};
+            wait = every - 1;
+        }
+    }
+    return count;
+}
+
+static int choose_frames(const cf_analysis_view *view, moment *moments)
+{
+    int count = 0;
+    long frame = (view->first_frame + view->last_frame - TIMES) / 2 + 1;
+    for (frame = frame > view->first_frame ? frame : view->first_frame;
+         frame <= view->last_frame && count < TIMES; frame++)
+        moments[count++] = (moment){frame, -1, 0};
+    return count;
+}
+
+static double strip_length(const cf_analysis *analysis, const cf_object *object,
+                           const moment *moments, int count, double bore_px)
+{
+    double length = bore_px;
+    if (object && count > 1)
+        length = fmin(fabs(moments[count - 1].z_px - moments[0].z_px) / (count - 1),
+                      MOST_STRIP_BORES * bore_px);
+    for (int i = 0; i < count && moments[i].sighting >= 0; i++)
+        length = fmax(length, STRIP_MARGIN * cf_sighting_length(
+                                                 cf_analysis_sighting(analysis, moments[i].sighting)));
+    return length;
+}
+
+static void draw_key(const cf_subject *subject, const cf_object *object, const cf_canvas *canvas)
+{
+    int x = CF_GUTTER, y = canvas->height - CF_TEXT_LINE;
+    if (object)
+        x = cf_caption(canvas, x, y, CF_INK_TEXT, "object %ld, flowing to the right",
+                       object->particle);
+    else
+        x = cf_caption(canvas, x, y, CF_INK_TEXT, "no object was %s",
+                       subject->view.sightings ? "followed: these are single sightings" : "found");
+    cf_caption_origin(canvas, x, y, subject->synthetic);
+}
+
+cf_status cf_draw_strobe(const cf_subject *subject, const char *folder, cf_error *error)
+{
+    const cf_analysis *analysis = subject->analysis;
+    const cf_object *object = choose_object(analysis);
+    moment moments[TIMES] = {{0}};
+    int count = choose_sightings(subject, object, moments);
+    if (count == 0)
+        count = choose_frames(&subject->view, moments);
+    double bore_px = 2 * cf_analysis_bore(analysis, moments[0].frame).radius_px;
+    double length = strip_length(analysis, object, moments, count, bore_px);
+    double zoom = fmin(CF_SHEET_WIDTH / (TIMES * length), MOST_HEIGHT / (STRIP_MARGIN * bore_px));
+    int width = (int)fmax(zoom * length, LEAST_STRIP);
+    int height = (int)ceil(zoom * STRIP_MARGIN * bore_px);
+    cf_sheet sheet;
+    cf_status status;
+    CF_STEP(cf_sheet_create((int)fmax(count * width, CF_CAPTION_WIDTH), height + 2 * CF_TEXT_LINE, &sheet, error));
+    for (int i = 0; i < count; i++) {
+        cf_canvas part = cf_sheet_part(&sheet, i * width, CF_TEXT_LINE, width - 1, height);
+        cf_tile tile = cf_tile_along_bore(analysis, part, moments[i].frame, moments[i].z_px, zoom);
+        CF_STEP(cf_tile_fill(&tile, subject, error));
+        cf_mark_bore(&tile, analysis);
+        if (moments[i].sighting >= 0)
+            cf_mark_sighting(&tile, analysis, moments[i].sighting);
+        if (object && i > 0) {
+            double seconds = cf_analysis_sighting(analysis, moments[i].sighting)->time_s -
+                             cf_analysis_sighting(analysis, moments[0].sighting)->time_s;
+            if (isfinite(seconds)) {
+                cf_caption(&sheet.canvas, i * width + CF_GUTTER, 0, CF_INK_TEXT, "+%.4g ms",
+                           1000 * seconds);
+                continue;
+            }
+        }
+        cf_caption(&sheet.canvas, i * width + CF_GUTTER, 0, CF_INK_TEXT, "frame %ld", tile.frame);
+    }
+    draw_key(subject, object, &sheet.canvas);
+    status = cf_sheet_write(&sheet, folder, "strobe.png", error);
+done:
+    cf_sheet_free(&sheet);
+    return status;
+}
