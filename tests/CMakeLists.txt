@@ -39,3 +39,5 @@ foreach(folder common acquire analysis model compare cli)
 endforeach()
 
 add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check_install.sh ${PROJECT_BINARY_DIR})
+
+add_subdirectory(bench)

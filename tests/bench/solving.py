@@ -1,0 +1,77 @@
+"""The solvers beside a tetrahedral solve, and against their time targets."""
+
+import re
+import shutil
+from pathlib import Path
+
+from timing import Bench, Command, print_table, race, run, target
+
+HERE = Path(__file__).resolve().parent
+MOST_MEMORY_MB = 2048
+
+# The work, its flags and its target in seconds. A drop of FC-770 in water, mid-range in Re, and a
+# strongly deformed drop of ethanol in oil. Contact is at eps = (1 - d) / 2.
+INERTIAL = "--lambda 1.4 --phi 1.75 --Re 40 --Ca 0.006"
+VISCOUS = "--lambda 0.039 --phi 0.94 --Re 0.07 --Ca 0.2"
+CASES = [
+    ("f1", f"stability --d 0.7 {INERTIAL}", 0.5),
+    ("f1, deformed", f"stability --d 0.5 {VISCOUS}", 0.5),
+    ("d_c", f"threshold {INERTIAL}", 3),
+    ("General, half of contact", f"general --d 0.7 --eps 0.075 {INERTIAL}", 10),
+    ("General, half of contact, deformed", f"general --d 0.4 --eps 0.15 {VISCOUS}", 10),
+    ("General, 0.9 of contact", f"general --d 0.7 --eps 0.135 {INERTIAL}", 30),
+    ("General, 0.9 of contact, bead", "general --d 0.4 --eps 0.27 --lambda inf --Re 14", 30),
+]
+
+
+def model(bench: Bench, flags: str) -> Command:
+    return [bench.capflow, "model", *flags.split(), "--cache", "off", "--jobs", 1, "--json"]
+
+
+def velocity(bench: Bench) -> None:
+    flags = "velocity --d 0.4 --eps 0.12 --lambda 1e4"
+    reference = run(model(bench, flags + " --accuracy fine")).json()["V"]
+    (ours,) = race([model(bench, flags)], bench.repeats)
+    error = abs(ours.json()["V"] - reference)
+    rows = [["capflow", f"{ours.cpu_s:.2f}", f"{ours.peak_mb:.0f}", f"{error:.1e}", "", ""]]
+    for h in (0.03, 0.02):
+        options = ["-setnumber", "h", h, "-nt", 1, "-o", "bead.mesh"]
+        meshing = run(["gmsh", "-3", HERE / "bead.geo", *options], bench.scratch)
+        solving = run(["FreeFem++", "-nw", "-v", 0, HERE / "bead.edp"], bench.scratch)
+        (speed,) = re.findall(r"V = ([0-9.]+)", solving.output)
+        cpu_s = meshing.cpu_s + solving.cpu_s
+        ratio = cpu_s / ours.cpu_s
+        rows.append([
+            f"Gmsh and FreeFEM, h = {h}",
+            f"{cpu_s:.1f}",
+            f"{solving.peak_mb:.0f}",
+            f"{abs(float(speed) - reference):.1e}",
+            f"{ratio:.0f}x",
+            target("20x, within 4e-4", ratio >= 20 and error <= 4e-4) if h == 0.02 else "",
+        ])
+    header = ["Method", "CPU s", "Peak MB", f"Distance from V = {reference:.6f}"]
+    print_table(f"`model {flags}`", [*header, "capflow's lead", "Target"], rows)
+
+
+def solvers(bench: Bench) -> None:
+    rows = []
+    timings = race([model(bench, flags) for _, flags, _ in CASES], min(bench.repeats, 3))
+    for (work, flags, goal_s), timing in zip(CASES, timings):
+        met = timing.cpu_s <= goal_s and timing.peak_mb < MOST_MEMORY_MB
+        measured = [f"{timing.cpu_s:.2f}", f"{timing.peak_mb:.0f}"]
+        rows.append([work, f"`{flags}`", *measured, target(f"{goal_s:g} s, 2 GB", met)])
+    print_table("Solves on one core", ["Work", "`capflow model`", "CPU s", "Peak MB", "Target"], rows)
+
+
+def compare(bench: Bench) -> None:
+    table = HERE.parents[1] / "data-samples" / "bead_experiments.csv"
+    cache, results = bench.scratch / "cache", bench.scratch / "beads"
+    flags = ["--object", "bead", "--Re", 14, "--jobs", 2, "--cache", cache, "-o", results]
+    rows = []
+    for state, goal_s in (("Empty", 180), ("Full", 2)):
+        timing = run([bench.capflow, "compare", table, *flags])
+        shutil.rmtree(results)
+        measured = [f"{timing.wall_s:.1f}", f"{timing.cpu_s:.1f}", f"{timing.peak_mb:.0f}"]
+        rows.append([state, *measured, target(f"{goal_s} s", timing.wall_s <= goal_s)])
+    header = ["Cache", "Seconds", "CPU s", "Peak MB", "Target"]
+    print_table("`compare` on the 26 bead measurements, two cores", header, rows)
