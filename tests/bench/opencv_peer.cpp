@@ -25,8 +25,9 @@ constexpr double RADIUS_RANGE = 0.08; /* about the true radius, which scatters b
 class Movie
 {
   public:
+    /* "m": reading is quicker here than libtiff's memory map. */
     Movie(const std::string &path, int top, int bottom)
-        : tiff(TIFFOpen(path.c_str(), "r"), TIFFClose), rows(top, bottom)
+        : tiff(TIFFOpen(path.c_str(), "rm"), TIFFClose), rows(top, bottom)
     {
         uint32_t width = 0, height = 0;
         if (!tiff)
