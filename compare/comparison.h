@@ -46,7 +46,7 @@ typedef struct {
     const char *verdict;   /* on the centred position: "agree", "disagree", "undecided" or "" */
     const char *status;    /* "ok", or the cause and the remedy */
     bool failed;           /* counts towards exit code 3 */
-    const double *outline; /* as in cf_prediction; NULL if no model gave one */
+    const double *outline; /* as in cf_prediction, for |eps|; NULL if no model gave one */
 } cf_outcome;
 
 typedef struct cf_comparison cf_comparison;

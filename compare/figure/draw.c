@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <locale.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -14,6 +15,7 @@
 
 #include "common/files.h"
 #include "compare/figure/album.h"
+#include "compare/pool/pool.h"
 
 enum {
     /* Starting gnuplot costs as much as drawing a figure, so a process draws several. */
@@ -221,6 +223,7 @@ static cf_status draw_pages(studio *at, const cf_album_page **pages, int count, 
     for (int finished = 0, started = 0, drawn = 0; finished < n_batches; finished++) {
         while (started < n_batches && started < finished + jobs)
             CF_STEP(start_batch(at, &batches[started++], error));
+        CF_STEP(cf_pool_check(NULL, error));
         CF_STEP(finish_batch(at, &batches[finished], error));
         drawn += batches[finished].count;
         cf_progress(monitor, "figures", drawn, count);
@@ -232,11 +235,9 @@ done:
     return status;
 }
 
-cf_status cf_album_draw(cf_album *album, const char *folder, int jobs, const cf_monitor *monitor,
-                        cf_error *error)
+static cf_status draw_changed(const cf_album *album, const char *folder, int jobs,
+                              const cf_monitor *monitor, cf_error *error)
 {
-    if (album->out_of_memory)
-        return cf_no_memory(error);
     CF_TRY(cf_make_folder(folder, error));
     const cf_album_page **changed = calloc(album->count + 1, sizeof(const cf_album_page *));
     if (!changed)
@@ -259,6 +260,20 @@ cf_status cf_album_draw(cf_album *album, const char *folder, int jobs, const cf_
 done:
     cf_output_discard(&at.log);
     free(changed);
+    return status;
+}
+
+cf_status cf_album_draw(cf_album *album, const char *folder, int jobs, const cf_monitor *monitor,
+                        cf_error *error)
+{
+    /* gnuplot reads decimal points, whatever the caller's locale. */
+    locale_t plain = album->out_of_memory ? NULL : newlocale(LC_ALL_MASK, "C", NULL);
+    if (!plain)
+        return cf_no_memory(error);
+    locale_t before = uselocale(plain);
+    cf_status status = draw_changed(album, folder, jobs, monitor, error);
+    uselocale(before);
+    freelocale(plain);
     return status;
 }
 

@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "compare/escape.h"
 #include "compare/figure/album.h"
-#include "compare/text.h"
 
 enum {
     WIDTH = 480,

@@ -1,6 +1,6 @@
 /* Writing text that nobody vouches for. */
-#ifndef CF_COMPARE_TEXT_H
-#define CF_COMPARE_TEXT_H
+#ifndef CF_COMPARE_ESCAPE_H
+#define CF_COMPARE_ESCAPE_H
 
 #include <stdio.h>
 

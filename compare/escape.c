@@ -1,4 +1,4 @@
-#include "compare/text.h"
+#include "compare/escape.h"
 
 #include <string.h>
 

@@ -1,0 +1,165 @@
+/* The opening of the report: how many rows agree with the models, and which do not. */
+#include <math.h>
+#include <string.h>
+
+#include "compare/report/html.h"
+
+enum {
+    MOST_LISTED = 8
+};
+
+typedef struct {
+    long rows, residuals, tested, close; /* with a residual; with a z; with a small z */
+    double relative_residuals;           /* their sum */
+    long agree, disagree, undecided, failed, incomplete, warned;
+} tally;
+
+static bool velocity_differs(const cf_row *row)
+{
+    return fabs(row->z) > CF_SIGMAS;
+}
+
+static bool position_differs(const cf_row *row)
+{
+    return strcmp(row->verdict.word, "disagree") == 0;
+}
+
+static bool position_undecided(const cf_row *row)
+{
+    return strcmp(row->verdict.word, "undecided") == 0;
+}
+
+static bool has_failed(const cf_row *row)
+{
+    return row->failed;
+}
+
+static bool is_incomplete(const cf_row *row)
+{
+    return !row->failed && strcmp(row->status, "ok") != 0;
+}
+
+static void count_row(tally *t, const cf_row *row)
+{
+    t->rows++;
+    t->residuals += !isnan(row->residual);
+    t->relative_residuals += isnan(row->residual) ? 0 : row->residual / row->V_model;
+    t->tested += !isnan(row->z);
+    t->close += !isnan(row->z) && !velocity_differs(row);
+    t->agree += strcmp(row->verdict.word, "agree") == 0;
+    t->disagree += position_differs(row);
+    t->undecided += position_undecided(row);
+    t->failed += has_failed(row);
+    t->incomplete += is_incomplete(row);
+    t->warned += json_array_size(row->warnings) > 0;
+}
+
+static void write_bias(FILE *out, const tally *t)
+{
+    double percent = 100 * t->relative_residuals / (double)t->residuals;
+    if (t->residuals)
+        fprintf(out, "Measured velocities lie %.*f%% %s the predictions%s. ",
+                fabs(percent) < 1 ? 2 : 1, fabs(percent), percent < 0 ? "below" : "above",
+                t->residuals > 1 ? " on average" : "");
+}
+
+static void write_residual(FILE *out, const cf_row *row)
+{
+    fprintf(out, "%.3f against %.3f (%s), <i>z</i> = %.1f", row->measured.V, row->V_model,
+            row->residual_model, row->z);
+}
+
+static void write_reason(FILE *out, const cf_row *row)
+{
+    cf_html_text(out, row->verdict.reason);
+}
+
+static void write_status(FILE *out, const cf_row *row)
+{
+    cf_html_text(out, row->status);
+}
+
+static void list_rows(FILE *out, const cf_comparison *c, bool (*chosen)(const cf_row *),
+                      const char *tone, void (*explain)(FILE *, const cf_row *))
+{
+    long count = 0;
+    for (long i = 0; i < c->count; i++) {
+        if (!chosen(&c->rows[i]) || ++count > MOST_LISTED)
+            continue;
+        fprintf(out, "%s<li class=\"%s\"><a href=\"#row-%ld\">", count == 1 ? "<ul>\n" : "", tone,
+                i);
+        cf_html_text(out, c->rows[i].name);
+        fputs("</a>: ", out);
+        explain(out, &c->rows[i]);
+        fputs("</li>\n", out);
+    }
+    if (count > MOST_LISTED)
+        fprintf(out, "<li class=\"%s\">and %ld more in the table</li>\n", tone,
+                count - MOST_LISTED);
+    fputs(count ? "</ul>\n" : "", out);
+}
+
+static void open_card(FILE *out, const char *heading, long good, long all, const char *word,
+                      bool trouble)
+{
+    fprintf(out, "<div class=\"card %s\">\n<h3>%s</h3>\n<p class=\"score\">",
+            trouble                  ? "bad"
+            : good == all && all > 0 ? "good"
+                                     : "open",
+            heading);
+    if (all > 0)
+        fprintf(out, "%ld of %ld %s", good, all, word);
+    else
+        fputs("Not tested", out);
+    fputs("</p>\n<p>", out);
+}
+
+void cf_html_findings(FILE *out, const cf_comparison *comparison)
+{
+    tally t = {0};
+    for (long i = 0; i < comparison->count; i++)
+        count_row(&t, &comparison->rows[i]);
+    fputs("<section id=\"findings\">\n<h2>What agrees and what does not</h2>\n"
+          "<div class=\"cards\">\n",
+          out);
+
+    open_card(out, "Velocity", t.close, t.tested, "agree", t.close < t.tested);
+    write_bias(out, &t);
+    fputs(t.tested ? "A row agrees if it is within two standard errors; one in twenty misses that "
+                     "by chance.</p>\n"
+                   : "A test needs a measured velocity with its error, and a prediction.</p>\n",
+          out);
+    list_rows(out, comparison, velocity_differs, "bad", write_residual);
+    fputs("</div>\n", out);
+
+    long judged = t.agree + t.disagree + t.undecided;
+    open_card(out, "Centred or not", t.agree, judged, "agree", t.disagree > 0);
+    if (judged)
+        fprintf(out, "Against the stability model: %ld disagree, %ld undecided.</p>\n", t.disagree,
+                t.undecided);
+    else
+        fputs("A test needs a measured offset and the stability model.</p>\n", out);
+    list_rows(out, comparison, position_differs, "bad", write_reason);
+    list_rows(out, comparison, position_undecided, "open", write_reason);
+    fputs("</div>\n", out);
+
+    open_card(out, "Rows", t.rows - t.failed - t.incomplete, t.rows, "complete", t.failed > 0);
+    fprintf(out, "%ld failed, %ld incomplete, %ld with warnings.</p>\n", t.failed, t.incomplete,
+            t.warned);
+    list_rows(out, comparison, has_failed, "bad", write_status);
+    list_rows(out, comparison, is_incomplete, "open", write_status);
+    fputs("</div>\n</div>\n</section>\n", out);
+}
+
+void cf_html_series_findings(FILE *out, const cf_series *series)
+{
+    tally t = {0};
+    for (long i = 0; i < series->count; i++)
+        count_row(&t, series->rows[i]);
+    if (t.tested)
+        fprintf(out, "Velocity: %ld of %ld agree. ", t.close, t.tested);
+    write_bias(out, &t);
+    if (t.agree + t.disagree + t.undecided)
+        fprintf(out, "Position: %ld agree, %ld disagree, %ld undecided. ", t.agree, t.disagree,
+                t.undecided);
+}

@@ -1,0 +1,122 @@
+/* A recording's distributions of radius, offset and velocity, from its objects.csv. */
+#include <math.h>
+#include <string.h>
+
+#include "common/table.h"
+#include "compare/report/report.h"
+
+const cf_figure_kind cf_recording_figures[] = {
+    {"radius_histogram", "Radius."},
+    {"eccentricity_histogram", "Eccentricity: the offset from the axis, over the bore."},
+    {"velocity_histogram", "Velocity."},
+    {NULL, NULL}};
+
+/* The first three are the figures above. */
+static const char *const COLUMNS[] = {"radius_um", "eps", "velocity_mm_s", "size_class", NULL};
+static const char *const LABELS[] = {"Radius (µm)", "Eccentricity {/:Italic ε} = offset / bore",
+                                     "Velocity (mm/s)"};
+
+enum {
+    FEWEST_BINS = 5,
+    MOST_BINS = 30,
+    FEW_OBJECTS = 8 /* under this, the usual tics fall between whole numbers */
+};
+
+typedef struct {
+    const cf_table *objects;
+    int column, class_column;
+} sample;
+
+/* NAN for an object that is left out of the statistics. */
+static double value_at(const sample *s, long object, double *size_class)
+{
+    double value = NAN;
+    *size_class = NAN;
+    cf_table_number(s->objects, object, s->column, &value, NULL);
+    cf_table_number(s->objects, object, s->class_column, size_class, NULL);
+    return *size_class >= 0 && isfinite(value) ? value : NAN;
+}
+
+typedef struct {
+    double start, width;
+    int count; /* 0 if there are no values */
+} binning;
+
+static binning choose_bins(const sample *s, long classes)
+{
+    double low = NAN, high = NAN, size_class;
+    long n = 0;
+    for (long i = 0; i < cf_table_rows(s->objects); i++) {
+        double value = value_at(s, i, &size_class);
+        low = fmin(low, value);
+        high = fmax(high, value);
+        n += !isnan(value);
+    }
+    if (n == 0)
+        return (binning){0};
+    /* Rice's rule, with more bins where there are gaps between classes. */
+    int count = (int)fmin(fmax(2 * cbrt((double)n), FEWEST_BINS) * (2.0 * classes - 1), MOST_BINS);
+    double least = 1e-5 * fmax(fmax(fabs(low), fabs(high)), 1);
+    if (high - low < least)
+        return (binning){low - 250 * least, 100 * least, FEWEST_BINS};
+    return (binning){low, (high - low) / count, count};
+}
+
+/* Counts the objects of the classes up to `top_class`, and returns the largest count. */
+static long fill_bins(const sample *s, binning bins, int top_class, long heights[MOST_BINS])
+{
+    long tallest = 0;
+    memset(heights, 0, MOST_BINS * sizeof *heights);
+    for (long i = 0; i < cf_table_rows(s->objects); i++) {
+        double size_class, value = value_at(s, i, &size_class);
+        if (isnan(value) || size_class > top_class)
+            continue;
+        long height = ++heights[(int)fmin((value - bins.start) / bins.width, bins.count - 1)];
+        tallest = height > tallest ? height : tallest;
+    }
+    return tallest;
+}
+
+static void add_histogram(cf_album *album, const char *stem, const sample *s, int which,
+                          const cf_row *first, long classes)
+{
+    binning bins = choose_bins(s, classes);
+    if (bins.count == 0)
+        return;
+    long heights[MOST_BINS];
+    cf_figure frame = {
+        .x = {LABELS[which], bins.start - bins.width, bins.start + (bins.count + 1) * bins.width},
+        .y = {"Objects", 0, NAN},
+        .commands = fill_bins(s, bins, first[classes - 1].size_class, heights) < FEW_OBJECTS
+                        ? "set ytics 1; set format y \"%.0f\"; unset mytics"
+                        : "unset mytics"};
+    cf_start_figure(album, stem, &cf_recording_figures[which], cf_path_name(first->folder),
+                    first->synthetic == CF_YES, frame);
+    /* The classes are stacked, by drawing the sum of all at the back. */
+    for (long i = classes - 1; i >= 0; i--) {
+        char label[64];
+        snprintf(label, sizeof label, "{/:Italic d} = %.2f", first[i].measured.d);
+        cf_album_layer(album, (cf_layer){classes > 1 ? label : NULL, CF_MARK_BARS, (int)i});
+        fill_bins(s, bins, first[i].size_class, heights);
+        for (int k = 0; k < bins.count; k++)
+            if (heights[k])
+                cf_album_measured(album, bins.start + (k + 0.5) * bins.width, (double)heights[k],
+                                  bins.width / 2, 0);
+    }
+}
+
+cf_status cf_add_histograms(cf_album *album, const char *stem, const cf_row *first, long count,
+                            cf_error *error)
+{
+    char path[CF_PATH_MAX];
+    cf_table *objects = NULL;
+    CF_TRY(cf_path(path, error, "%s/objects.csv", first->folder));
+    CF_TRY(cf_table_read(path, COLUMNS, NULL, &objects, error));
+    for (int k = 0; k < CF_COUNT(LABELS); k++) {
+        sample s = {objects, cf_table_find(objects, COLUMNS[k]),
+                    cf_table_find(objects, "size_class")};
+        add_histogram(album, stem, &s, k, first, count);
+    }
+    cf_table_free(objects);
+    return CF_OK;
+}

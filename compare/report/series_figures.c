@@ -1,0 +1,101 @@
+/* The figures of one series: its measurements over the models' curves. */
+#include <math.h>
+
+#include "compare/report/sheet.h"
+
+const cf_figure_kind cf_series_figures[] = {
+    [CF_FIGURE_VELOCITY] = {"velocity",
+                            "Velocity against size. Open symbols are solved at each row's own "
+                            "measured values."},
+    [CF_FIGURE_OFFSET] = {"offset", "Distance from the axis against size."},
+    [CF_FIGURE_ZOOM] = {"offset_zoom", "The same near the threshold."},
+    [CF_FIGURE_STABILITY] = {"stability_map",
+                             "Stability of the centred position. Off-centre objects belong "
+                             "in the shaded area."},
+    [CF_FIGURE_PARITY] = {"measured_vs_predicted",
+                          "Measured against predicted velocity. The error of a "
+                          "prediction comes from those of size and offset."},
+    {NULL, NULL}};
+
+/* How far the axis of d reaches past the measurements, and past d_c in the zoom. */
+static const double SIZE_MARGIN = 0.08, ZOOM_MARGIN = 0.13;
+
+void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y)
+{
+    cf_start_figure(s->album, s->stem, &cf_series_figures[kind], s->series->name,
+                    s->series->synthetic,
+                    (cf_figure){.x = x, .y = y, .same_scale = kind == CF_FIGURE_PARITY});
+}
+
+void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, double x1, double y1)
+{
+    cf_album_layer(s->album, layer);
+    cf_album_point(s->album, x0, y0);
+    cf_album_point(s->album, x1, y1);
+}
+
+void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, bool root)
+{
+    cf_album_layer(s->album, layer);
+    for (int k = 0; k + 1 < knots->count; k++) {
+        double from = fmax(knots->x[k], s->from), to = fmin(knots->x[k + 1], s->to);
+        for (int i = 0; from < to && i <= CF_LINE_SAMPLES / 6; i++) {
+            double d = to - (to - from) * pow(1 - 6.0 * i / CF_LINE_SAMPLES, root ? 2 : 1);
+            double y = cf_knots_value(knots, fmax(d, from));
+            cf_album_point(s->album, d, root && y > 0 ? sqrt(y) : y);
+        }
+    }
+}
+
+const char *cf_equilibrium_label(const cf_series *series, char label[CF_LABEL_ROOM])
+{
+    const cf_solve *solve = series->equilibria.at[0];
+    if (series->equilibria.count == 0)
+        return NULL;
+    int length =
+        snprintf(label, CF_LABEL_ROOM, "equilibrium (general model): Re %.3g", solve->problem.Re);
+    if (solve->problem.Ca > 0)
+        length += snprintf(label + length, CF_LABEL_ROOM - length, ", Ca %.2g", solve->problem.Ca);
+    if (solve->parameter != 0)
+        snprintf(label + length, CF_LABEL_ROOM - length, ", gravity");
+    return label;
+}
+
+static bool any_row_has(const cf_series *series, const char *column)
+{
+    for (long i = 0; i < series->count; i++)
+        if (!isnan(cf_column_number(cf_column_find(column), series->rows[i])))
+            return true;
+    return false;
+}
+
+const cf_layer cf_observed_layers[] = {
+    [CF_UNKNOWN] = {"measured, offset unknown", CF_MARK_OPEN_POINTS, CF_GREY},
+    [CF_NO] = {"measured off-centre", CF_MARK_POINTS, CF_VERMILION},
+    [CF_YES] = {"measured centred", CF_MARK_POINTS, CF_BLUE}};
+
+void cf_add_series_figures(cf_album *album, const char *stem, const cf_series *series)
+{
+    cf_sheet s = {album, stem, series, NAN, NAN};
+    double largest = 1;
+    for (long i = 0; i < series->count; i++) {
+        double d = series->rows[i]->measured.d;
+        s.from = fmin(s.from, d - SIZE_MARGIN);
+        s.to = fmax(s.to, d + SIZE_MARGIN);
+        largest = fmax(largest, d + SIZE_MARGIN / 2);
+    }
+    double d_c = series->typical ? series->typical->d_c : NAN;
+    s.from = fmax(fmin(fmin(s.from, 1 - SIZE_MARGIN), d_c - ZOOM_MARGIN), 0);
+    s.to = fmin(fmax(fmax(s.to, SIZE_MARGIN), d_c + SIZE_MARGIN), largest);
+
+    if (any_row_has(series, "V") || series->models & (CF_USE_VELOCITY | CF_USE_CORRELATION))
+        cf_add_velocity_figure(&s);
+    if (any_row_has(series, "eps"))
+        cf_add_offset_figure(&s, CF_FIGURE_OFFSET);
+    cf_sheet zoom = {album, stem, series, fmax(d_c - ZOOM_MARGIN, 0), fmin(d_c + SIZE_MARGIN, 1)};
+    if (any_row_has(series, "eps") && !isnan(d_c))
+        cf_add_offset_figure(&zoom, CF_FIGURE_ZOOM);
+    cf_add_stability_map(&s);
+    if (any_row_has(series, "residual"))
+        cf_add_parity_figure(&s);
+}

@@ -1,0 +1,49 @@
+/* What the figures of a series share. */
+#ifndef CF_COMPARE_REPORT_SHEET_H
+#define CF_COMPARE_REPORT_SHEET_H
+
+#include "compare/report/curve.h"
+#include "compare/report/report.h"
+
+#define CF_SIZE_LABEL "Size {/:Italic d} = diameter / bore"
+
+/* Places in cf_series_figures. */
+enum {
+    CF_FIGURE_VELOCITY,
+    CF_FIGURE_OFFSET,
+    CF_FIGURE_ZOOM,
+    CF_FIGURE_STABILITY,
+    CF_FIGURE_PARITY
+};
+
+enum {
+    CF_LINE_SAMPLES = 120,
+    CF_LABEL_ROOM = 160
+};
+
+typedef struct {
+    cf_album *album;
+    const char *stem;
+    const cf_series *series;
+    double from, to; /* the range of d */
+} cf_sheet;
+
+/* Measurements by whether they are centred, indexed by cf_truth. */
+extern const cf_layer cf_observed_layers[];
+
+void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y);
+void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, double x1,
+                      double y1);
+
+/* The line through `knots` in the sheet's range of d, or through their square roots. */
+void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, bool root);
+
+/* Names the model and the numbers of the series' equilibrium curve. */
+const char *cf_equilibrium_label(const cf_series *series, char label[CF_LABEL_ROOM]);
+
+void cf_add_velocity_figure(const cf_sheet *s);
+void cf_add_offset_figure(const cf_sheet *s, int kind);
+void cf_add_stability_map(const cf_sheet *s);
+void cf_add_parity_figure(const cf_sheet *s);
+
+#endif

@@ -1,0 +1,121 @@
+/* d against the flow rate, over the threshold curve. */
+#include <math.h>
+
+#include "compare/report/sheet.h"
+
+/* The stability map spans at least this factor of flow rate, to show the limit of slow flow. */
+static const double FLOW_SPAN = 12;
+
+/* The stability map's horizontal axis: We, or for beads and in Stokes flow, where We is always 0,
+ * the one of its factors that is not. */
+typedef struct {
+    bool Re, Ca;
+    double min, max;
+} flow_axis;
+
+static double flow_number(flow_axis axis, double Re, double Ca)
+{
+    return (axis.Re ? Re : 1) * (axis.Ca ? Ca : 1);
+}
+
+static flow_axis choose_flow_axis(const cf_series *series)
+{
+    flow_axis axis = {.min = NAN, .max = NAN};
+    for (long i = 0; i < series->count; i++) {
+        axis.Re |= series->rows[i]->problem.Re > 0;
+        axis.Ca |= series->rows[i]->problem.Ca > 0;
+    }
+    for (long i = 0; (axis.Re || axis.Ca) && i < series->count; i++) {
+        double x = flow_number(axis, series->rows[i]->problem.Re, series->rows[i]->problem.Ca);
+        axis.min = fmin(axis.min, x);
+        axis.max = fmax(axis.max, x);
+    }
+    return axis;
+}
+
+/* The line d_c and the shading below it, for x from `left` to `right`. */
+static void add_threshold_curve(const cf_sheet *s, const cf_knots *knots, double left, double right)
+{
+    static const cf_layer LAYERS[] = {{"centre unstable", CF_MARK_BAND, CF_ORANGE},
+                                      {"{/:Italic d}_c (stability model)", CF_MARK_LINE, CF_BLACK}};
+    for (int k = 0; k < CF_COUNT(LAYERS); k++) {
+        cf_album_layer(s->album, LAYERS[k]);
+        for (int i = 0; i <= CF_LINE_SAMPLES; i++) {
+            double x = fmin(left * pow(right / left, (double)i / CF_LINE_SAMPLES), right);
+            double d_c = cf_knots_value(knots, x);
+            if (LAYERS[k].mark == CF_MARK_BAND)
+                cf_album_measured(s->album, x, d_c / 2, 0, d_c / 2);
+            else
+                cf_album_point(s->album, x, d_c);
+        }
+    }
+}
+
+/* Where there is no d_c at any measured flow rate, one shade says which way it is. */
+static void add_uniform_stability(const cf_sheet *s, double left, double right)
+{
+    long solved = 0, stable = 0, unstable = 0;
+    for (long i = 0; i < s->series->count; i++) {
+        const cf_answer *answer = cf_solved(s->series->rows[i]->threshold);
+        solved += answer != NULL;
+        stable += answer && answer->threshold.kind == CF_THRESHOLD_ALWAYS_STABLE;
+        unstable += answer && answer->threshold.kind == CF_THRESHOLD_ALWAYS_UNSTABLE;
+    }
+    if (solved == 0 || (stable < solved && unstable < solved))
+        return;
+    cf_album_layer(s->album, stable ? (cf_layer){"centre stable at every size (stability model)",
+                                                 CF_MARK_BAND, CF_SKY}
+                                    : (cf_layer){"centre unstable at every size (stability model)",
+                                                 CF_MARK_BAND, CF_ORANGE});
+    cf_album_measured(s->album, left, 0.5, 0, 0.5);
+    cf_album_measured(s->album, right, 0.5, 0, 0.5);
+}
+
+void cf_add_stability_map(const cf_sheet *s)
+{
+    const cf_series *series = s->series;
+    flow_axis axis = choose_flow_axis(series);
+    if (!(axis.max > 0))
+        return;
+    const cf_answer *answer = cf_solved(series->threshold_curve);
+    cf_knots knots = {0};
+    bool has_curve = false;
+    for (int i = 0; answer && i < answer->curve.count; i++) {
+        const cf_curve_point *point = &answer->curve.points[i];
+        cf_knots_add(&knots, flow_number(axis, point->Re, point->Ca), point->d_c);
+        has_curve |= !isnan(point->d_c);
+    }
+    double right = knots.count ? knots.x[knots.count - 1] : 0;
+    right = right > axis.max ? right : 1.25 * axis.max;
+    double left = fmin(axis.min / 1.5, right / pow(FLOW_SPAN, axis.Re + axis.Ca));
+    cf_sheet_start(s, CF_FIGURE_STABILITY,
+                   (cf_axis){!axis.Ca   ? "Reynolds number Re  (We = 0)"
+                             : !axis.Re ? "Capillary number Ca  (We = 0)"
+                                        : "Weber number We = Re Ca",
+                             left > 0 ? left : -0.05 * right, right, left > 0},
+                   (cf_axis){CF_SIZE_LABEL, 0, fmax(s->to, 1), false});
+    if (has_curve && left > 0)
+        add_threshold_curve(s, &knots, left, right);
+    else
+        add_uniform_stability(s, left > 0 ? left : 0, right);
+    cf_album_layer(s->album,
+                   (cf_layer){"{/:Italic d}_c of each row", CF_MARK_OPEN_POINTS, CF_GREEN});
+    for (long i = 0; i < series->count; i++) {
+        const cf_row *row = series->rows[i];
+        double x = flow_number(axis, row->problem.Re, row->problem.Ca);
+        if (!has_curve || isnan(cf_knots_value(&knots, x)))
+            cf_album_point(s->album, x, row->d_c);
+    }
+    for (cf_truth centred = CF_UNKNOWN; centred <= CF_YES; centred++) {
+        cf_album_layer(s->album, cf_observed_layers[centred]);
+        for (long i = 0; i < series->count; i++) {
+            const cf_row *row = series->rows[i];
+            double x_err = !axis.Ca   ? row->flow.Re_err
+                           : !axis.Re ? row->flow.Ca_err
+                                      : row->flow.We_err;
+            if (row->verdict.observed == centred)
+                cf_album_measured(s->album, flow_number(axis, row->problem.Re, row->problem.Ca),
+                                  row->measured.d, x_err, row->measured.d_err);
+        }
+    }
+}

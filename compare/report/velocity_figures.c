@@ -1,0 +1,96 @@
+/* V against d, and measured against predicted V. */
+#include <math.h>
+#include <string.h>
+
+#include "compare/report/sheet.h"
+
+static const struct {
+    const char *model, *label;
+    cf_colour colour;
+} PREDICTIONS[] = {{"general", "general model", CF_VERMILION},
+                   {"velocity", "velocity model", CF_GREEN},
+                   {"correlation", "correlation", CF_PURPLE}};
+
+static void add_centred_velocity(const cf_sheet *s)
+{
+    const cf_series *series = s->series;
+    cf_knots knots = {0};
+    for (int i = 0; i < series->centred.count; i++) {
+        const cf_solve *solve = series->centred.at[i];
+        cf_knots_add(&knots, solve->problem.d, cf_solved(solve) ? solve->answer.prediction.V : NAN);
+    }
+    cf_sheet_curve(s, (cf_layer){"on the axis (velocity model)", CF_MARK_DASHES, CF_GREY}, &knots,
+                   false);
+    if (knots.count || !series->typical || !(series->models & CF_USE_CORRELATION))
+        return;
+    cf_album_layer(s->album, (cf_layer){"on the axis (correlation)", CF_MARK_DOTS, CF_GREY});
+    for (int i = 0; i <= CF_LINE_SAMPLES; i++) {
+        cf_case problem = cf_case_default();
+        problem.d = s->from + (s->to - s->from) * i / CF_LINE_SAMPLES;
+        problem.lambda = series->typical->problem.lambda;
+        double V;
+        bool in_range;
+        if (cf_model_correlation(&problem, &V, &in_range, NULL) == CF_OK && in_range)
+            cf_album_point(s->album, problem.d, V);
+    }
+}
+
+void cf_add_velocity_figure(const cf_sheet *s)
+{
+    const cf_series *series = s->series;
+    char label[CF_LABEL_ROOM];
+    cf_sheet_start(s, CF_FIGURE_VELOCITY, (cf_axis){CF_SIZE_LABEL, s->from, s->to, false},
+                   (cf_axis){.label = "Velocity {/:Italic V} = speed / mean flow speed"});
+    add_centred_velocity(s);
+    cf_knots knots = {0};
+    for (int i = 0; i < series->equilibria.count; i++) {
+        const cf_solve *solve = series->equilibria.at[i];
+        cf_knots_add(&knots, solve->problem.d,
+                     cf_solved(solve) ? solve->answer.equilibrium.V : NAN);
+    }
+    cf_sheet_curve(s, (cf_layer){cf_equilibrium_label(series, label), CF_MARK_LINE, CF_BLACK},
+                   &knots, false);
+    cf_album_layer(s->album, (cf_layer){"measured", CF_MARK_POINTS, CF_BLUE});
+    for (long i = 0; i < series->count; i++) {
+        const cf_size_class *m = &series->rows[i]->measured;
+        cf_album_measured(s->album, m->d, m->V, m->d_err, m->V_err);
+    }
+    for (int k = 0; k < CF_COUNT(PREDICTIONS); k++) {
+        snprintf(label, sizeof label, "%s at the measured offset", PREDICTIONS[k].label);
+        cf_album_layer(s->album, (cf_layer){label, CF_MARK_OPEN_POINTS, PREDICTIONS[k].colour});
+        for (long i = 0; i < series->count; i++)
+            if (strcmp(series->rows[i]->residual_model, PREDICTIONS[k].model) == 0)
+                cf_album_point(s->album, series->rows[i]->measured.d, series->rows[i]->V_model);
+    }
+}
+
+void cf_add_parity_figure(const cf_sheet *s)
+{
+    const cf_series *series = s->series;
+    double low = NAN, high = NAN;
+    for (long i = 0; i < series->count; i++) {
+        const cf_row *row = series->rows[i];
+        double V = row->measured.V, V_err = fmax(row->measured.V_err, 0);
+        if (isnan(row->residual))
+            continue;
+        low = fmin(low, fmin(V - V_err, row->V_model - fmax(row->V_model_err, 0)));
+        high = fmax(high, fmax(V + V_err, row->V_model + fmax(row->V_model_err, 0)));
+    }
+    double margin = fmax(0.08 * (high - low), 0.01);
+    low -= margin;
+    high += margin;
+    cf_sheet_start(s, CF_FIGURE_PARITY,
+                   (cf_axis){"Predicted velocity {/:Italic V}", low, high, false},
+                   (cf_axis){"Measured velocity {/:Italic V}", low, high, false});
+    cf_sheet_segment(s, (cf_layer){"equality", CF_MARK_THIN_LINE, CF_BLACK}, low, low, high, high);
+    for (int k = 0; k < CF_COUNT(PREDICTIONS); k++) {
+        cf_album_layer(s->album,
+                       (cf_layer){PREDICTIONS[k].label, CF_MARK_POINTS, PREDICTIONS[k].colour});
+        for (long i = 0; i < series->count; i++) {
+            const cf_row *row = series->rows[i];
+            if (strcmp(row->residual_model, PREDICTIONS[k].model) == 0)
+                cf_album_measured(s->album, row->V_model, row->measured.V, row->V_model_err,
+                                  row->measured.V_err);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+/* Writes a comparison's tables, then its figures, then the page that shows them. */
+#include <ctype.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/setting_table.h"
+#include "compare/report/report.h"
+
+static const char SERIES_PREFIX[] = "series_", RECORDING_PREFIX[] = "recording_";
+
+enum {
+    NAME_IN_STEM = 60
+};
+
+long cf_rows_of_recording(const cf_comparison *comparison, long index)
+{
+    const char *folder = comparison->rows[index].folder;
+    long end = index + 1;
+    while (*folder && end < comparison->count && strcmp(comparison->rows[end].folder, folder) == 0)
+        end++;
+    return end - index;
+}
+
+void cf_start_figure(cf_album *album, const char *stem, const cf_figure_kind *kind,
+                     const char *name, bool synthetic, cf_figure frame)
+{
+    char file[2 * CF_STEM_ROOM], title[256];
+    snprintf(file, sizeof file, "%s_%s", stem, kind->kind);
+    /* In front, since a long title is cut short. */
+    bool says_so = strncasecmp(name, "synthetic", strlen("synthetic")) == 0;
+    snprintf(title, sizeof title, "%s%s", synthetic && !says_so ? "Synthetic: " : "", name);
+    frame.title = title;
+    cf_album_figure(album, file, frame);
+}
+
+/* Sets stems[index] from a user's name. It differs from the earlier ones by more than case, which
+ * some file systems ignore. */
+static void choose_stem(cf_stem *stems, long index, const char *prefix, const char *name)
+{
+    char plain[NAME_IN_STEM + 1] = "";
+    int length = 0;
+    for (; *name && length < NAME_IN_STEM; name++)
+        if (isalnum((unsigned char)*name) || *name == '_')
+            plain[length++] = *name;
+        else if (length > 0 && plain[length - 1] != '-')
+            plain[length++] = '-';
+    if (length > 0 && plain[length - 1] == '-')
+        plain[length - 1] = '\0';
+    snprintf(stems[index], CF_STEM_ROOM, "%s%s", prefix, plain);
+    for (long i = 0, copy = 1; i < index; i++)
+        if (strcasecmp(stems[i], stems[index]) == 0) {
+            snprintf(stems[index], CF_STEM_ROOM, "%s%s-%ld", prefix, plain, ++copy);
+            i = -1;
+        }
+}
+
+static cf_status add_figures(cf_album *album, cf_report *report, cf_error *error)
+{
+    const cf_comparison *c = report->comparison;
+    for (long i = 0; i < c->n_series; i++) {
+        choose_stem(report->series_stems, i, SERIES_PREFIX, c->series[i].name);
+        cf_add_series_figures(album, report->series_stems[i], &c->series[i]);
+    }
+    for (long i = 0, classes; i < c->count; i += classes) {
+        const cf_row *row = &c->rows[i];
+        classes = cf_rows_of_recording(c, i);
+        if (!*row->folder)
+            continue;
+        choose_stem(report->row_stems, i, RECORDING_PREFIX, cf_path_name(row->folder));
+        if (row->measured.n_objects > 0)
+            CF_TRY(cf_add_histograms(album, report->row_stems[i], row, classes, error));
+    }
+    return CF_OK;
+}
+
+static cf_status write_all(const cf_comparison *comparison, const char *folder, int jobs,
+                           const cf_monitor *monitor, cf_error *error)
+{
+    char figures[CF_PATH_MAX];
+    CF_TRY(cf_path(figures, error, "%s/figures", folder));
+    CF_TRY(cf_make_folder(folder, error));
+    CF_TRY(cf_write_tables(comparison, folder, error));
+
+    cf_album *album = NULL;
+    cf_report report = {.comparison = comparison,
+                        .figure_folder = figures,
+                        .series_stems = calloc(comparison->n_series + 1, sizeof(cf_stem)),
+                        .row_stems = calloc(comparison->count + 1, sizeof(cf_stem))};
+    cf_status status = CF_OK;
+    if (!report.series_stems || !report.row_stems)
+        CF_STEP(cf_no_memory(error));
+    CF_STEP(cf_album_create(&album, error));
+    report.album = album;
+    CF_STEP(add_figures(album, &report, error));
+    CF_STEP(cf_album_draw(album, figures, jobs, monitor, error));
+    CF_STEP(cf_album_prune(album, figures, SERIES_PREFIX, error));
+    CF_STEP(cf_album_prune(album, figures, RECORDING_PREFIX, error));
+    CF_STEP(cf_write_page(&report, folder, monitor, error));
+done:
+    cf_album_free(album);
+    free(report.series_stems);
+    free(report.row_stems);
+    return status;
+}
+
+cf_status cf_comparison_write(const cf_comparison *comparison, const char *folder,
+                              const cf_settings *settings, const cf_monitor *monitor,
+                              cf_error *error)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
+    if (!plain)
+        return cf_no_memory(error);
+    locale_t before = uselocale(plain);
+    cf_status status = write_all(comparison, folder, cf_settings_jobs(settings), monitor, error);
+    uselocale(before);
+    freelocale(plain);
+    return status;
+}

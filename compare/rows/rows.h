@@ -1,0 +1,100 @@
+/* What a comparison holds: its rows, and the series that they fall into. */
+#ifndef CF_COMPARE_ROWS_ROWS_H
+#define CF_COMPARE_ROWS_ROWS_H
+
+#include "common/fail.h"
+#include "compare/comparison.h"
+#include "compare/rows/solves.h"
+#include "compare/rows/verdict.h"
+
+/* Bits for the words of the `models` setting. */
+enum {
+    CF_USE_CORRELATION = 1 << 0,
+    CF_USE_VELOCITY = 1 << 1,
+    CF_USE_STABILITY = 1 << 2,
+    CF_USE_GENERAL = 1 << 3,
+    CF_USE_EQUILIBRIUM = 1 << 4
+};
+
+/* An unknown number is NAN, and unknown text is "". */
+typedef struct {
+    const char *name, *series, *folder;
+    cf_size_class measured;
+    cf_flow flow;
+    int size_class;
+    cf_truth synthetic;
+    json_t *settings; /* as from cf_settings_to_json */
+    json_t *warnings; /* an array of text */
+    json_t *extra;    /* the user's cells, by their key in the comparison's `extra` */
+
+    unsigned models; /* those asked for; once predicted, those of them that could run */
+    cf_case problem; /* lambda, Re, Ca and eps are NAN when not given */
+    double buoyancy; /* 0 when not given */
+    /* NULL unless asked for. `smaller` and `shifted` give the slopes of V in d and eps. */
+    const cf_solve *velocity, *stability, *general, *equilibrium, *threshold, *linear_threshold;
+    const cf_solve *smaller, *shifted;
+
+    double V_correlation, V_reduced, V_reduced_err, V_general, V_general_err;
+    double f_general, f_general_err, eps_model, eps_model_err;
+    double f1, f1_err, d_c, d_c_err, d_c_linear;
+    double V_model, V_model_err; /* the best V, with the errors of d and eps propagated */
+    double residual, residual_err, z;
+    const char *residual_model, *regime;
+    cf_verdict verdict;
+    const char *status, *notes;
+    bool failed;
+} cf_row;
+
+enum {
+    CF_CURVE_SIZES = 12
+};
+
+/* Solves at rising d. */
+typedef struct {
+    int count;
+    const cf_solve *at[CF_CURVE_SIZES];
+} cf_curve;
+
+typedef struct {
+    const char *name;
+    const cf_row **rows;
+    long count;
+    unsigned models;
+    bool synthetic;
+    /* The row of median flow rate, whose numbers the curves use. NULL if the rows share no pair of
+     * fluids, and then there are no curves. */
+    const cf_row *typical;
+    double d_min, d_max; /* of the rows that the models can take */
+    const cf_solve *threshold_curve;
+    cf_curve centred, equilibria;
+} cf_series;
+
+struct cf_comparison {
+    const char *title;
+    cf_row *rows;
+    long count, room;
+    cf_series *series;
+    long n_series;
+    json_t *extra; /* the header of each of the user's columns by its key, in order */
+    json_t *texts; /* owns every string above */
+    cf_solves solves;
+    bool out_of_memory;
+};
+
+/* Text that lives as long as the comparison. "" if memory is short, which `out_of_memory` shows. */
+const char *cf_comparison_text(cf_comparison *comparison, const char *format, ...) CF_PRINTF(2);
+
+/* To `digits` significant digits. */
+double cf_rounded(double value, int digits);
+
+/* Groups the rows into series, once their cases are known. */
+cf_status cf_find_series(cf_comparison *comparison, cf_error *error);
+
+/* Ask for the solves of a series' curves. The second needs the thresholds of its rows. */
+void cf_ask_threshold_curve(cf_series *series, cf_solves *solves);
+void cf_ask_size_curves(cf_series *series, cf_solves *solves);
+
+/* Warns of a curve that has failed solves, and so gaps. */
+void cf_warn_of_gaps(const cf_series *series, const cf_monitor *monitor);
+
+#endif
