@@ -71,6 +71,8 @@ static cf_status read_scene(const cli_call *call, cf_scene *scene, cf_error *err
         return cf_fail(error, CF_BAD_SETTING, "give --speed or --flow-rate, not both");
     double flow_rate = 0;
     CF_TRY(read_quantity(call, "flow-rate", "uL/min", &flow_rate, error));
+    if (!(flow_rate > 0))
+        return cf_fail(error, CF_BAD_SETTING, "--flow-rate must be above 0");
     scene->speed_px *= flow_rate / unit_flow_rate(scene) / cf_scene_mean_velocity_mm_s(scene);
     return CF_OK;
 }
