@@ -8,7 +8,7 @@
 
 enum {
     SAMPLE_FRAMES = 3,
-    LEAST_SIDE = 640,    /* smaller frames are enlarged to this */
+    LEAST_SIDE = 640,      /* smaller frames are enlarged to this */
     MOST_SHORT_SIDE = 320, /* of one sample, so that three fit a screen */
     MOVIE_SIDE = 1920,
     MOVIE_QUALITY = 21,
@@ -23,7 +23,8 @@ typedef struct {
 static fit fit_frame(const cf_analysis_view *view, double most_long, double most_short)
 {
     double longer = fmax(view->width, view->height), shorter = fmin(view->width, view->height);
-    double zoom = fmin(fmax(1, LEAST_SIDE / longer), fmin(most_long / longer, most_short / shorter));
+    double zoom =
+        fmin(fmax(1, LEAST_SIDE / longer), fmin(most_long / longer, most_short / shorter));
     return (fit){(int)fmax(1, view->width * zoom), (int)fmax(1, view->height * zoom), zoom};
 }
 
@@ -45,8 +46,8 @@ static void label(const cf_tile *tile, const cf_analysis *analysis, const cf_sig
 }
 
 /* A caption line at (x, y), and the marked frame under it. */
-static cf_status draw_frame(const cf_subject *subject, const cf_sheet *sheet, int x, int y, fit size,
-                            long frame, cf_error *error)
+static cf_status draw_frame(const cf_subject *subject, const cf_sheet *sheet, int x, int y,
+                            fit size, long frame, cf_error *error)
 {
     const cf_analysis *analysis = subject->analysis;
     double shift = (size.zoom - 1) / 2;
@@ -122,7 +123,8 @@ cf_status cf_draw_overlay_movie(const cf_subject *subject, const char *path, cf_
     const cf_canvas *canvas = &sheet.canvas;
     cf_writer *writer = NULL;
     cf_status status;
-    CF_STEP(cf_sheet_create((int)fmax(size.width, CF_CAPTION_WIDTH), size.height + 2 * CF_TEXT_LINE, &sheet, error));
+    CF_STEP(cf_sheet_create((int)fmax(size.width, CF_CAPTION_WIDTH), size.height + 2 * CF_TEXT_LINE,
+                            &sheet, error));
     cf_writer_spec spec = {
         .width = canvas->width, .height = canvas->height, .rgb = true, .quality = MOVIE_QUALITY};
     CF_STEP(cf_writer_open(path, &spec, &writer, error));

@@ -1,5 +1,6 @@
 /* Keeps an unmarked picture of a typical object of each size class, and later draws a predicted
- * outline over it. crops.png holds the pictures side by side, and crops.json says what they show. */
+ * outline over it. crops.png holds the pictures side by side, and crops.json says what they show.
+ */
 #include "analysis/draw/predicted.h"
 
 #include <math.h>
@@ -114,7 +115,8 @@ static cf_status open_crops(const char *folder, int count, json_t **index, cf_mo
     if (cf_json_get_number(*index, "format_version") != CROPS_FORMAT_VERSION ||
         (int)json_array_size(json_object_get(*index, "crops")) != count)
         return cf_fail(error, CF_BAD_FILE,
-                       "%s is of another version or measurement; analyze the recording again", path);
+                       "%s is of another version or measurement; analyze the recording again",
+                       path);
     CF_TRY(cf_path(path, error, "%s/crops.png", folder));
     return cf_movie_open(path, NULL, picture, error);
 }

@@ -21,7 +21,7 @@ enum {
     TICK = 4
 };
 
-static const double SAMPLED_SHARE = 0.92; /* of the bore: the walls' drift is not of interest */
+static const double SAMPLED_SHARE = 0.92;    /* of the bore: the walls' drift is not of interest */
 static const double LEAST_COLUMNS_A_ROW = 4; /* slower objects get several frames to a row */
 /* White is the noise: a low quantile, raised to cover its scatter. Black is the strongest streak,
  * but at least twice the noise, so that an empty channel looks empty. */
@@ -37,8 +37,8 @@ static stretch choose_stretch(const cf_subject *subject)
 {
     const cf_analysis_view *view = &subject->view;
     cf_bore bore = cf_analysis_bore(subject->analysis, view->first_frame);
-    stretch s = {.length_px = 1 / fmax(fabs(bore.along_x) / view->width,
-                                       fabs(bore.along_y) / view->height),
+    stretch s = {.length_px =
+                     1 / fmax(fabs(bore.along_x) / view->width, fabs(bore.along_y) / view->height),
                  .stride = 1};
     long frames = view->last_frame - view->first_frame + 1;
     const cf_object *object = cf_analysis_size_class(subject->analysis, 0)
@@ -62,7 +62,8 @@ static stretch choose_stretch(const cf_subject *subject)
 }
 
 /* LINES x COLUMNS grey levels, over their mean so that flicker cancels. */
-static void sample_bore(const cf_frame *frame, const cf_bore *bore, double length_px, float *samples)
+static void sample_bore(const cf_frame *frame, const cf_bore *bore, double length_px,
+                        float *samples)
 {
     double step = length_px / COLUMNS, total = 1;
     for (int line = 0; line < LINES; line++) {
@@ -164,7 +165,8 @@ static cf_status draw_tracks(const cf_subject *subject, const stretch *s, const 
         if (counts)
             last[sighting->particle] = sighting;
         else
-            cf_canvas_line(plot, (double[]){xy[0] - 2, xy[1], xy[0] + 2, xy[1]}, 2, CF_INK_LEFT_OUT);
+            cf_canvas_line(plot, (double[]){xy[0] - 2, xy[1], xy[0] + 2, xy[1]}, 2,
+                           CF_INK_LEFT_OUT);
     }
     free(last);
     return CF_OK;
@@ -186,7 +188,8 @@ static void draw_axes(const cf_subject *subject, const stretch *s, const cf_canv
          frame += step) {
         double y = CF_TEXT_LINE + ((double)(frame - s->first) / s->stride + 0.5) * s->row_height;
         cf_canvas_line(canvas, (double[]){LEFT - TICK, y, LEFT - 1, y}, 2, CF_INK_TEXT);
-        cf_caption(canvas, CF_GUTTER, (int)fmax(y - 8, CF_TEXT_LINE - 4), CF_INK_TEXT, "%ld", frame);
+        cf_caption(canvas, CF_GUTTER, (int)fmax(y - 8, CF_TEXT_LINE - 4), CF_INK_TEXT, "%ld",
+                   frame);
     }
     double scale = cf_analysis_pixel_size_um(subject->analysis);
     double length = s->length_px * (scale > 0 ? scale : 1), spacing = tick_step(length);

@@ -11,7 +11,7 @@ enum {
     LEAST_STRIP = 84 /* room for its caption */
 };
 
-static const double STRIP_MARGIN = 1.25; /* over the object's length, and over the bore */
+static const double STRIP_MARGIN = 1.25;    /* over the object's length, and over the bore */
 static const double MOST_STRIP_BORES = 1.6; /* beyond this the object would be drawn too small */
 
 typedef struct {
@@ -84,8 +84,8 @@ static double strip_length(const cf_analysis *analysis, const cf_object *object,
         length = fmin(fabs(moments[count - 1].z_px - moments[0].z_px) / (count - 1),
                       MOST_STRIP_BORES * bore_px);
     for (int i = 0; i < count && moments[i].sighting >= 0; i++)
-        length = fmax(length, STRIP_MARGIN * cf_sighting_length(
-                                                 cf_analysis_sighting(analysis, moments[i].sighting)));
+        length = fmax(length, STRIP_MARGIN * cf_sighting_length(cf_analysis_sighting(
+                                                 analysis, moments[i].sighting)));
     return length;
 }
 
@@ -116,7 +116,8 @@ cf_status cf_draw_strobe(const cf_subject *subject, const char *folder, cf_error
     int height = (int)ceil(zoom * STRIP_MARGIN * bore_px);
     cf_sheet sheet;
     cf_status status;
-    CF_STEP(cf_sheet_create((int)fmax(count * width, CF_CAPTION_WIDTH), height + 2 * CF_TEXT_LINE, &sheet, error));
+    CF_STEP(cf_sheet_create((int)fmax(count * width, CF_CAPTION_WIDTH), height + 2 * CF_TEXT_LINE,
+                            &sheet, error));
     for (int i = 0; i < count; i++) {
         cf_canvas part = cf_sheet_part(&sheet, i * width, CF_TEXT_LINE, width - 1, height);
         cf_tile tile = cf_tile_along_bore(analysis, part, moments[i].frame, moments[i].z_px, zoom);
