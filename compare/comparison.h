@@ -78,6 +78,6 @@ cf_status cf_comparison_write(const cf_comparison *comparison, const char *folde
                               cf_error *error);
 
 long cf_comparison_rows(const cf_comparison *comparison);
-cf_outcome cf_comparison_outcome(const cf_comparison *comparison, long row);
+cf_outcome cf_comparison_outcome(const cf_comparison *comparison, long index);
 
 #endif

@@ -8,6 +8,9 @@
 
 #include "common/fail.h"
 
+/* Larger numbers are not drawn, so that no range or tic overflows. */
+static const double LARGEST = 1e30;
+
 cf_status cf_album_create(cf_album **album, cf_error *error)
 {
     *album = calloc(1, sizeof **album);
@@ -79,6 +82,11 @@ void cf_album_layer(cf_album *album, cf_layer layer)
     page->traces[page->count++] = (cf_album_trace){.style = layer};
 }
 
+static bool can_show(double value, cf_axis axis)
+{
+    return fabs(value) < LARGEST && (!axis.log || value > 1 / LARGEST);
+}
+
 void cf_album_measured(cf_album *album, double x, double y, double x_err, double y_err)
 {
     if (album->out_of_memory)
@@ -86,16 +94,16 @@ void cf_album_measured(cf_album *album, double x, double y, double x_err, double
     assert(album->count > 0 && album->pages[album->count - 1].count > 0);
     cf_album_page *page = &album->pages[album->count - 1];
     cf_album_trace *trace = &page->traces[page->count - 1];
-    bool shown = isfinite(x) && isfinite(y) && (x > 0 || !page->frame.x.log) &&
-                 (y > 0 || !page->frame.y.log);
+    bool shown = can_show(x, page->frame.x) && can_show(y, page->frame.y);
     if (!shown && (trace->count == 0 || isnan(trace->points[trace->count - 1].x)))
         return;
     trace->points = grown(album, trace->points, trace->count, sizeof *trace->points);
     if (album->out_of_memory)
         return;
-    trace->points[trace->count++] = shown ? (cf_point){x, y, isfinite(x_err) ? fabs(x_err) : 0,
-                                                       isfinite(y_err) ? fabs(y_err) : 0}
-                                          : (cf_point){NAN, NAN, 0, 0};
+    trace->points[trace->count++] = shown
+                                        ? (cf_point){x, y, fabs(x_err) < LARGEST ? fabs(x_err) : 0,
+                                                     fabs(y_err) < LARGEST ? fabs(y_err) : 0}
+                                        : (cf_point){NAN, NAN, 0, 0};
 }
 
 void cf_album_point(cf_album *album, double x, double y)

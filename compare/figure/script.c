@@ -24,8 +24,6 @@ enum {
 
 /* Free space at a fitted end of an axis, as a share of the data's range. */
 static const double PADDING = 0.06;
-/* Values are drawn within this size, so that no range overflows. */
-static const double LARGEST = 1e30;
 
 static const char *const COLOURS[CF_COLOURS] = {"#0072B2", "#D55E00", "#009E73", "#CC79A7",
                                                 "#E69F00", "#56B4E9", "#000000", "#808080"};
@@ -113,9 +111,7 @@ static range data_range(const cf_album_page *page, bool vertical)
             r.min = fmin(r.min, log ? log10(low) : low);
             r.max = fmax(r.max, log ? log10(high) : high);
         }
-    if (r.min > r.max)
-        return (range){0, 1};
-    return (range){fmin(fmax(r.min, -LARGEST), LARGEST), fmax(fmin(r.max, LARGEST), -LARGEST)};
+    return r.min > r.max ? (range){0, 1} : r;
 }
 
 static range axis_range(const cf_album_page *page, bool vertical)

@@ -84,12 +84,14 @@ static void add_histogram(cf_album *album, const char *stem, const sample *s, in
     if (bins.count == 0)
         return;
     long heights[MOST_BINS];
-    cf_figure frame = {
-        .x = {LABELS[which], bins.start - bins.width, bins.start + (bins.count + 1) * bins.width},
-        .y = {"Objects", 0, NAN},
-        .commands = fill_bins(s, bins, first[classes - 1].size_class, heights) < FEW_OBJECTS
-                        ? "set ytics 1; set format y \"%.0f\"; unset mytics"
-                        : "unset mytics"};
+    cf_figure frame = {.x = {.label = LABELS[which],
+                             .min = bins.start - bins.width,
+                             .max = bins.start + (bins.count + 1) * bins.width},
+                       .y = {.label = "Objects", .max = NAN},
+                       .commands =
+                           fill_bins(s, bins, first[classes - 1].size_class, heights) < FEW_OBJECTS
+                               ? "set ytics 1; set format y \"%.0f\"; unset mytics"
+                               : "unset mytics"};
     cf_start_figure(album, stem, &cf_recording_figures[which], cf_path_name(first->folder),
                     first->synthetic == CF_YES, frame);
     /* The classes are stacked, by drawing the sum of all at the back. */

@@ -12,7 +12,8 @@ static cf_knots squared_offsets(const cf_series *series)
         double eps = cf_solved(curve->at[i]) ? curve->at[i]->answer.equilibrium.eps : NAN;
         cf_knots_add(&knots, curve->at[i]->problem.d, eps * eps);
     }
-    if (curve->count && curve->at[0]->parameter == 0 && !isnan(series->typical->d_c))
+    if (series->typical && curve->count && curve->at[0]->parameter == 0 &&
+        !isnan(series->typical->d_c))
         cf_knots_add(&knots, series->typical->d_c, 0);
     return knots;
 }

@@ -24,6 +24,7 @@ static const cf_shown_column SHOWN[] = {
     {"Re", NULL, "Re", "Re", "%.3g"},
     {"Ca", NULL, "Ca", "Ca", "%.3g"},
     {"regime", NULL, "Regime", NULL, NULL},
+    {"quality_flags", NULL, "Flags", NULL, NULL},
     {"status", NULL, "Status", NULL, NULL},
     {"model_notes", NULL, "Notes", NULL, NULL}};
 

@@ -46,6 +46,7 @@
     OWN(d_c_linear, NUMBER, d_c_linear)                                                            \
     SETTING(buoyancy, NUMBER, flow.buoyancy)                                                       \
     OWN(synthetic, TRUTH, synthetic)                                                               \
+    OWN(quality_flags, TEXT, flags)                                                                \
     OWN(verdict_reason, TEXT, verdict.reason)                                                      \
     OWN(model_notes, TEXT, notes)
 

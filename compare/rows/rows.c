@@ -119,6 +119,21 @@ static void keep_extra_cells(cf_comparison *comparison, cf_row *row, const cf_me
     }
 }
 
+/* A table that a comparison wrote gives its flags back as a cell. */
+static void name_flags(cf_comparison *comparison, cf_row *row, const cf_measurement *from)
+{
+    row->flags = "";
+    for (int bit = 0; cf_flag_name(bit); bit++) {
+        for (int i = 0; i < from->n_extra; i++)
+            if (cf_text_same_name(from->extra[i].header, "quality_flags") && from->extra[i].text &&
+                strstr(from->extra[i].text, cf_flag_name(bit)))
+                row->measured.flags |= 1U << bit;
+        if (row->measured.flags & 1U << bit)
+            row->flags = cf_comparison_text(comparison, "%s%s%s", row->flags,
+                                            *row->flags ? " " : "", cf_flag_name(bit));
+    }
+}
+
 static void state_problem(cf_row *row, const cf_settings *settings)
 {
     cf_size_class *m = &row->measured;
@@ -181,6 +196,7 @@ cf_status cf_comparison_add(cf_comparison *comparison, const cf_measurement *mea
     row->V_model = row->V_model_err = row->residual = row->residual_err = row->z = NAN;
 
     state_problem(row, from->settings);
+    name_flags(comparison, row, from);
     keep_extra_cells(comparison, row, from);
     for (int i = 0; i < from->n_warnings; i++)
         comparison->out_of_memory |=

@@ -19,6 +19,7 @@ enum {
 /* An unknown number is NAN, and unknown text is "". */
 typedef struct {
     const char *name, *series, *folder;
+    const char *flags; /* the names of measured.flags */
     cf_size_class measured;
     cf_flow flow;
     int size_class;
