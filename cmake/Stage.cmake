@@ -1,10 +1,45 @@
+# Where common/module.c finds modules, in the build and once installed. An RPATH rather than a
+# RUNPATH, which dlopen ignores when a sanitizer calls it on the program's behalf.
+set(CAPFLOW_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/capflow)
+set(CMAKE_BUILD_RPATH ${PROJECT_BINARY_DIR}/modules)
+file(RELATIVE_PATH modules_from_bin /prefix/${CMAKE_INSTALL_BINDIR} /prefix/${CAPFLOW_MODULE_DIR})
+set(CMAKE_INSTALL_RPATH $ORIGIN/${modules_from_bin} $ORIGIN/capflow)
+add_link_options(LINKER:--disable-new-dtags)
+
+function(capflow_library target sources)
+  add_library(${target} STATIC ${sources})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE ${CAPFLOW_WARNINGS})
+  target_link_libraries(${target} PUBLIC ${ARGN})
+endfunction()
+
 # capflow_stage(NAME USES ...) makes the current folder, with its subfolders, the static library
 # cf_NAME. A stage's tests link that library alone, so a call against the flow of data fails to link.
+#
+# With MODULE SUBFOLDER MODULE_USES ..., that subfolder becomes a module instead (common/module.h).
+# Its code is also the static library cf_SUBFOLDER, for tests of its inside.
 function(capflow_stage name)
-  cmake_parse_arguments(ARG "" "" "USES" ${ARGN})
+  cmake_parse_arguments(ARG "" "MODULE" "USES;MODULE_USES" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c *.cpp)
-  add_library(cf_${name} STATIC ${sources})
-  target_include_directories(cf_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
-  target_compile_options(cf_${name} PRIVATE ${CAPFLOW_WARNINGS})
-  target_link_libraries(cf_${name} PUBLIC ${ARG_USES})
+  if(NOT ARG_MODULE)
+    capflow_library(cf_${name} "${sources}" ${ARG_USES})
+    return()
+  endif()
+
+  file(GLOB_RECURSE inside CONFIGURE_DEPENDS ${ARG_MODULE}/*.c)
+  list(REMOVE_ITEM sources ${inside})
+  capflow_library(cf_${name} "${sources}" ${ARG_USES})
+  capflow_library(cf_${ARG_MODULE} "${inside}" cf_${name} ${ARG_MODULE_USES})
+
+  set(module capflow-${ARG_MODULE})
+  add_library(${module} MODULE $<TARGET_OBJECTS:cf_${ARG_MODULE}>)
+  target_link_libraries(${module} PRIVATE cf_${ARG_MODULE})
+  target_link_options(${module} PRIVATE LINKER:--exclude-libs,ALL LINKER:--no-undefined)
+  set_target_properties(${module} PROPERTIES LINKER_LANGUAGE C INSTALL_RPATH ""
+    OUTPUT_NAME ${module}-${PROJECT_VERSION} LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BUILD_RPATH})
+  add_dependencies(modules ${module})
+  install(TARGETS ${module} DESTINATION ${CAPFLOW_MODULE_DIR})
 endfunction()
+
+# What loads a module at run time depends on this.
+add_custom_target(modules)

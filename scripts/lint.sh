@@ -12,5 +12,5 @@ matching '\.(c|h|cpp)$' | xargs -r clang-format --dry-run --Werror
 matching '\.(c|cpp)$' |
     xargs -r -n 1 -P "${JOBS:-$(nproc)}" clang-tidy -p build --quiet \
         --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
-matching '^scripts/.*\.py$' | xargs -r mypy --strict --no-error-summary
+matching '\.py$' | { grep -v '/test_' || true; } | xargs -r mypy --strict --no-error-summary
 echo "lint: ${#files[@]} files are clean"

@@ -21,7 +21,8 @@ typedef enum {
     CF_WRITE_FAILED = 5,
     CF_NO_MEMORY = 6,
     CF_SOME_FAILED = 7, /* the results are complete but for the rows that say why */
-    CF_INTERRUPTED = 8
+    CF_INTERRUPTED = 8,
+    CF_CANNOT_RUN = 9 /* a library or program that capflow needs is missing or will not start */
 } cf_status;
 
 /* Filled by a call that fails. The message names the cause and, where there is one, the remedy.
