@@ -17,20 +17,22 @@ typedef enum {
 
 /* Flags of cf_fem_solve. */
 enum {
-    /* For the inner points of a root search: the same values sooner, with every _err NAN. */
+    /* For the inner points of a root search, with every _err NAN. Close to an earlier solve, it
+     * reuses that one's resolution, solution and factorisation, which moves the result by less than
+     * its discretisation error. */
     CF_FEM_NO_ESTIMATE = 1
 };
 
-/* Keeps the last solution and its factorisation, and starts the next solve from them when it is
- * close by. That moves a result by no more than Newton's tolerance; after cf_fem_reset a result
- * depends on its case alone. PETSc and MPI start at the first solve. The caller frees it. */
+/* Keeps the last solution. After cf_fem_reset, or without CF_FEM_NO_ESTIMATE, a result depends on
+ * its case alone. PETSc and MPI start at the first solve. The caller frees it. */
 typedef struct cf_fem cf_fem;
 cf_status cf_fem_create(cf_fem **fem, cf_error *error);
 void cf_fem_free(cf_fem *fem);
 void cf_fem_reset(cf_fem *fem);
 
-/* Checks the case, then solves it. eps may be negative. A failure is CF_SOLVE_FAILED with the
- * reason and a remedy; it leaves the handle reset and `prediction` untouched. */
+/* Checks the case, then solves it. eps may be negative. A case without a solution is
+ * CF_SOLVE_FAILED, with the reason and a remedy. Any failure leaves the handle reset and
+ * `prediction` untouched. */
 cf_status cf_fem_solve(cf_fem *fem, cf_fem_model model, const cf_case *problem, int flags,
                        cf_prediction *prediction, cf_error *error);
 

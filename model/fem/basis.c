@@ -1,0 +1,64 @@
+#include "model/fem/basis.h"
+
+#include <assert.h>
+#include <gsl/gsl_integration.h>
+#include <gsl/gsl_sf_legendre.h>
+
+/* The rule for the weight (t (1 - t))^power. */
+static bool jacobi_rule(int count, double power, double *point, double *weight)
+{
+    gsl_integration_fixed_workspace *rule =
+        gsl_integration_fixed_alloc(gsl_integration_fixed_jacobi, count, 0, 1, power, power);
+    if (!rule)
+        return false;
+    /* Averaged with its mirror image: the lift is what breaks the fore-aft symmetry. */
+    for (int i = 0; i < count; i++) {
+        point[i] = (rule->x[i] + 1 - rule->x[count - 1 - i]) / 2;
+        weight[i] = (rule->weights[i] + rule->weights[count - 1 - i]) / 2;
+    }
+    gsl_integration_fixed_free(rule);
+    return true;
+}
+
+bool cf_gauss_rule(int count, double *point, double *weight)
+{
+    return jacobi_rule(count, 0, point, weight);
+}
+
+void cf_basis_evaluate(const cf_basis *basis, cf_family family, double t, double *values)
+{
+    for (int i = 0; i < basis->nodes; i++) {
+        if (family == CF_LEGENDRE) {
+            values[i] = gsl_sf_legendre_Pl(i, fmin(1, fmax(-1, 2 * t - 1)));
+            continue;
+        }
+        double value = 1, slope = 0;
+        for (int j = 0; j < basis->nodes; j++) {
+            if (j == i)
+                continue;
+            double span = basis->node[i] - basis->node[j];
+            slope = (slope * (t - basis->node[j]) + value) / span;
+            value *= (t - basis->node[j]) / span;
+        }
+        values[i] = family == CF_SLOPE ? slope : value;
+    }
+}
+
+bool cf_basis_init(cf_basis *basis, int degree)
+{
+    assert(degree >= 2 && degree <= CF_MAX_DEGREE);
+    *basis = (cf_basis){.nodes = degree + 1, .points = degree + 2};
+    double point[CF_MAX_POINTS], unused[CF_MAX_NODES];
+    basis->node[degree] = 1;
+    if (!jacobi_rule(degree - 1, 1, basis->node + 1, unused) ||
+        !cf_gauss_rule(basis->points, point, basis->weight))
+        return false;
+    for (cf_family family = 0; family < CF_FAMILIES; family++)
+        for (int q = 0; q < basis->points; q++) {
+            double *row = basis->at[family] + q * basis->nodes;
+            cf_basis_evaluate(basis, family, point[q], row);
+            for (int i = 0; i < basis->nodes; i++)
+                basis->transposed[family][i * basis->points + q] = row[i];
+        }
+    return true;
+}

@@ -1,0 +1,37 @@
+/* Polynomials on the unit interval, whose tensor products span an element. */
+#ifndef CF_MODEL_FEM_BASIS_H
+#define CF_MODEL_FEM_BASIS_H
+
+#include <stdbool.h>
+
+enum {
+    CF_MAX_DEGREE = 8,
+    CF_MAX_NODES = CF_MAX_DEGREE + 1,
+    CF_MAX_POINTS = CF_MAX_DEGREE + 2
+};
+
+typedef enum {
+    CF_LAGRANGE, /* through the Gauss-Lobatto nodes: velocity and geometry */
+    CF_SLOPE,    /* their derivatives */
+    CF_LEGENDRE, /* pressure */
+    CF_FAMILIES
+} cf_family;
+
+typedef struct {
+    int nodes, points;
+    double node[CF_MAX_NODES];
+    double weight[CF_MAX_POINTS];
+    /* Each family at the Gauss points, as [point][node] and as its transpose. */
+    double at[CF_FAMILIES][CF_MAX_POINTS * CF_MAX_NODES];
+    double transposed[CF_FAMILIES][CF_MAX_POINTS * CF_MAX_NODES];
+} cf_basis;
+
+/* False if memory is short, like cf_gauss_rule. */
+bool cf_basis_init(cf_basis *basis, int degree);
+
+/* The `basis->nodes` members of a family at t. */
+void cf_basis_evaluate(const cf_basis *basis, cf_family family, double t, double *values);
+
+bool cf_gauss_rule(int count, double *point, double *weight);
+
+#endif

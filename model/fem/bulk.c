@@ -1,0 +1,287 @@
+/* The residual of the elements, with no matrix. In each meridional plane the modes are summed at
+ * the nodes, carried to the Gauss points one direction at a time, passed through the physics, and
+ * carried back by the transposes. The lanes of a vector are different elements. */
+#include <math.h>
+#include <string.h>
+
+#include "model/fem/kernel.h"
+
+/* The step of the central difference that gives the mesh's derivative in theta. */
+static const double THETA_STEP = 1e-4;
+
+static void multiply_families(cf_bulk *bulk, const cf_basis *basis)
+{
+    int n = basis->nodes, points = basis->points;
+    for (int test = 0; test < CF_FAMILIES; test++)
+        for (int trial = 0; trial < CF_FAMILIES; trial++)
+            for (int pair = 0; pair < n * n; pair++)
+                for (int q = 0; q < points; q++)
+                    bulk->products[test][trial][pair * points + q] =
+                        basis->at[test][q * n + pair / n] * basis->at[trial][q * n + pair % n];
+}
+
+bool cf_bulk_create(cf_system *system)
+{
+    const cf_space *space = &system->space;
+    cf_pool *pool = &system->pool;
+    cf_bulk *bulk = CF_TAKE(pool, system->bulk, 1);
+    if (!bulk)
+        return false;
+    int square = space->basis.nodes * space->basis.nodes, points = space->basis.points;
+    bulk->batches = (space->elements + CF_LANES - 1) / CF_LANES;
+    CF_TAKE(pool, bulk->mesh, bulk->batches * space->planes * square);
+    CF_TAKE(pool, bulk->modal, space->resolution.modes * CF_FIELDS * square);
+    CF_TAKE(pool, bulk->modal_residual, space->resolution.modes * CF_FIELDS * square);
+    CF_TAKE(pool, bulk->tangent, INPUTS * INPUTS * space->planes * points * points);
+    CF_TAKE(pool, bulk->block, square * square);
+    multiply_families(bulk, &space->basis);
+    return !pool->failed;
+}
+
+/* Spare lanes of the last batch repeat its last element. */
+static int element_in(const cf_space *space, int batch, int lane)
+{
+    int element = batch * CF_LANES + lane;
+    return element < space->elements ? element : space->elements - 1;
+}
+
+static void place_element(cf_system *system, int batch, int lane, int plane)
+{
+    const cf_space *space = &system->space;
+    const cf_element *element = &space->element[element_in(space, batch, lane)];
+    int n = space->basis.nodes;
+    cf_batch_node *nodes = system->bulk->mesh + (batch * space->planes + plane) * n * n;
+    bool round = element->block == CF_CORE || system->mesh.eps == 0;
+    for (int i = 0; i < n * n; i++) {
+        double xi = space->basis.node[i % n], zeta = space->basis.node[i / n];
+        double theta = space->theta[plane];
+        cf_mesh_point at = cf_mesh_locate(&system->mesh, element, xi, zeta, theta);
+        cf_mesh_point before = at, after = at;
+        if (!round) {
+            before = cf_mesh_locate(&system->mesh, element, xi, zeta, theta - THETA_STEP);
+            after = cf_mesh_locate(&system->mesh, element, xi, zeta, theta + THETA_STEP);
+        }
+        nodes[i].r[lane] = at.r;
+        nodes[i].z[lane] = at.z;
+        nodes[i].blend[lane] = at.blend;
+        nodes[i].r_theta[lane] = (after.r - before.r) / (2 * THETA_STEP);
+        nodes[i].z_theta[lane] = (after.z - before.z) / (2 * THETA_STEP);
+        nodes[i].blend_theta[lane] = (after.blend - before.blend) / (2 * THETA_STEP);
+    }
+}
+
+void cf_bulk_place(cf_system *system)
+{
+    for (int batch = 0; batch < system->bulk->batches; batch++)
+        for (int plane = 0; plane < system->space.planes; plane++)
+            for (int lane = 0; lane < CF_LANES; lane++)
+                place_element(system, batch, lane, plane);
+}
+
+void cf_kernel_load(cf_system *system, const double *state, int batch)
+{
+    const cf_space *space = &system->space;
+    cf_bulk *bulk = system->bulk;
+    int count = CF_FIELDS * space->basis.nodes * space->basis.nodes;
+    for (int lane = 0; lane < CF_LANES; lane++) {
+        int e = element_in(space, batch, lane);
+        const cf_element *element = &space->element[e];
+        bool outside = element->block != CF_CORE;
+        bulk->outside[lane] = outside;
+        bulk->rim[lane] = element->block == CF_RING && element->row == 0;
+        bulk->viscosity[lane] = outside ? 1 : system->lambda;
+        bulk->density[lane] = system->Re * (outside ? 1 : system->phi);
+        bulk->column[lane] = element->column * space->resolution.degree;
+        for (int m = 0; m < space->resolution.modes; m++) {
+            const int *slots = cf_space_slots(space, m, e, 0);
+            const double *mode = state + m * space->stride;
+            for (int i = 0; i < count; i++)
+                bulk->modal[m * count + i][lane] = slots[i] < 0 ? 0 : mode[slots[i]];
+        }
+    }
+}
+
+/* A quantity at the nodes of one plane. */
+typedef struct {
+    cf_lanes value[SQUARE], slope[SQUARE];
+} nodal;
+
+CF_INLINE void to_points(const cf_basis *basis, int n, const nodal *from,
+                         cf_lanes jet[][GAUSS_SQUARE])
+{
+    const double *value = basis->at[CF_LAGRANGE], *slope = basis->at[CF_SLOPE];
+    int points = n + 1;
+    cf_lanes half[GAUSS_SQUARE];
+    contract(value, points, n, n, from->value, false, half);
+    contract(value, points, n, points, half, false, jet[VALUE]);
+    contract(slope, points, n, points, half, false, jet[D_ZETA]);
+    contract(slope, points, n, n, from->value, false, half);
+    contract(value, points, n, points, half, false, jet[D_XI]);
+    contract(value, points, n, n, from->slope, false, half);
+    contract(value, points, n, points, half, false, jet[D_THETA]);
+}
+
+CF_INLINE void to_nodes(const cf_basis *basis, int n, cf_lanes jet[][GAUSS_SQUARE], nodal *to)
+{
+    const double *value = basis->transposed[CF_LAGRANGE], *slope = basis->transposed[CF_SLOPE];
+    int points = n + 1;
+    cf_lanes half[GAUSS_SQUARE];
+    contract(value, n, points, points, jet[VALUE], false, half);
+    contract(slope, n, points, points, jet[D_XI], true, half);
+    contract(value, n, points, n, half, false, to->value);
+    contract(value, n, points, points, jet[D_ZETA], false, half);
+    contract(slope, n, points, n, half, true, to->value);
+    contract(value, n, points, points, jet[D_THETA], false, half);
+    contract(value, n, points, n, half, false, to->slope);
+}
+
+CF_INLINE void deform(const cf_bulk *bulk, int n, const cf_batch_node *nodes,
+                      const cf_shift *shifts, nodal *r, nodal *z)
+{
+    for (int a = 0; a < n; a++) {
+        cf_lanes by_r = {0}, by_z = {0}, by_r_theta = {0}, by_z_theta = {0};
+        for (int lane = 0; lane < CF_LANES; lane++) {
+            const cf_shift *shift = &shifts[bulk->column[lane] + a];
+            by_r[lane] = shift->r;
+            by_z[lane] = shift->z;
+            by_r_theta[lane] = shift->r_theta;
+            by_z_theta[lane] = shift->z_theta;
+        }
+        for (int i = a; i < n * n; i += n) {
+            const cf_batch_node *at = &nodes[i];
+            r->value[i] = at->r + at->blend * by_r;
+            z->value[i] = at->z + at->blend * by_z;
+            r->slope[i] = at->r_theta + at->blend * by_r_theta + at->blend_theta * by_r;
+            z->slope[i] = at->z_theta + at->blend * by_z_theta + at->blend_theta * by_z;
+        }
+    }
+}
+
+CF_INLINE void sum_modes(const cf_system *system, int n, int field, int plane, nodal *sum)
+{
+    const cf_space *space = &system->space;
+    for (int i = 0; i < n * n; i++)
+        sum->value[i] = sum->slope[i] = (cf_lanes){0};
+    for (int m = 0; m < space->resolution.modes; m++) {
+        const cf_lanes *mode = system->bulk->modal + (m * CF_FIELDS + field) * n * n;
+        double wave = cf_space_wave(space, field, m, plane);
+        double slope = cf_space_wave_slope(space, field, m, plane);
+        for (int i = 0; i < n * n; i++) {
+            sum->value[i] += wave * mode[i];
+            sum->slope[i] += slope * mode[i];
+        }
+    }
+}
+
+CF_INLINE void interpolate(cf_system *system, int n, double V, const cf_shift *shifts, int batch,
+                           int plane)
+{
+    const cf_space *space = &system->space;
+    const cf_basis *basis = &space->basis;
+    cf_bulk *bulk = system->bulk;
+    double eps = system->mesh.eps, cosine = space->cosine[plane][1], sine = space->sine[plane][1];
+    nodal r, z, field;
+    deform(bulk, n, bulk->mesh + (batch * space->planes + plane) * n * n,
+           shifts + plane * (space->around * (n - 1) + 1), &r, &z);
+    to_points(basis, n, &r, bulk->r);
+    to_points(basis, n, &z, bulk->z);
+    for (int c = 0; c < 3; c++) {
+        sum_modes(system, n, c, plane, &field);
+        for (int a = 0; c == CF_UZ && a < n; a++) {
+            field.value[a] -= bulk->rim * CF_POISEUILLE(r.value[a], cosine, eps, V);
+            field.slope[a] += bulk->rim * 16 *
+                              ((r.value[a] + eps * cosine) * r.slope[a] - eps * sine * r.value[a]);
+        }
+        to_points(basis, n, &field, bulk->input + c * JET);
+    }
+    cf_lanes half[GAUSS_SQUARE];
+    sum_modes(system, n, CF_PRESSURE, plane, &field);
+    contract(basis->at[CF_LEGENDRE], n + 1, n, n, field.value, false, half);
+    contract(basis->at[CF_LEGENDRE], n + 1, n, n + 1, half, false, bulk->input[PRESSURE]);
+}
+
+CF_INLINE void integrate(cf_system *system, int n, int plane)
+{
+    const cf_space *space = &system->space;
+    cf_bulk *bulk = system->bulk;
+    for (int field = 0; field < CF_FIELDS; field++) {
+        nodal sum;
+        if (field == CF_PRESSURE) {
+            const double *legendre = space->basis.transposed[CF_LEGENDRE];
+            cf_lanes half[GAUSS_SQUARE];
+            contract(legendre, n, n + 1, n + 1, bulk->output[PRESSURE], false, half);
+            contract(legendre, n, n + 1, n, half, false, sum.value);
+            memset(sum.slope, 0, sizeof(cf_lanes) * n * n);
+        } else {
+            to_nodes(&space->basis, n, bulk->output + field * JET, &sum);
+        }
+        for (int m = 0; m < space->resolution.modes; m++) {
+            cf_lanes *mode = bulk->modal_residual + (m * CF_FIELDS + field) * n * n;
+            double wave = cf_space_wave(space, field, m, plane);
+            double slope = cf_space_wave_slope(space, field, m, plane);
+            for (int i = 0; i < n * n; i++)
+                mode[i] += wave * sum.value[i] + slope * sum.slope[i];
+        }
+    }
+}
+
+CF_CLONED static void interpolate_plane(cf_system *system, double V, const cf_shift *shifts,
+                                        int batch, int plane)
+{
+    interpolate(system, system->space.basis.nodes, V, shifts, batch, plane);
+}
+
+void cf_kernel_interpolate(cf_system *system, const double *state, const cf_shift *shifts,
+                           int batch, int plane)
+{
+    interpolate_plane(system, cf_system_scalar(system, state, 0, CF_SPEED), shifts, batch, plane);
+}
+
+/* Adds the plane in hand to the batch's residual. False if an element is folded. */
+CF_CLONED static bool add_plane(cf_system *system, const double *state, int plane)
+{
+    cf_bulk *bulk = system->bulk;
+    int points = system->space.basis.points;
+    bool sound = true;
+    for (int q = 0; q < points * points; q++) {
+        cf_site site;
+        cf_lanes in[INPUTS], out[INPUTS];
+        locate_site(system, state, plane, q, &site);
+        for (int i = 0; i < INPUTS; i++)
+            in[i] = bulk->input[i][q];
+        physics(bulk, &site, in, out);
+        for (int i = 0; i < INPUTS; i++)
+            bulk->output[i][q] = out[i];
+        for (int lane = 0; lane < CF_LANES; lane++)
+            sound &= site.volume[lane] > 0;
+    }
+    integrate(system, system->space.basis.nodes, plane);
+    return sound;
+}
+
+bool cf_bulk_add(cf_system *system, const double *state, double *residual)
+{
+    const cf_space *space = &system->space;
+    cf_bulk *bulk = system->bulk;
+    const cf_shift *shifts = cf_surface_shifts(system, state);
+    int modes = space->resolution.modes,
+        count = CF_FIELDS * space->basis.nodes * space->basis.nodes;
+    bool sound = true;
+    for (int batch = 0; batch < bulk->batches; batch++) {
+        cf_kernel_load(system, state, batch);
+        memset(bulk->modal_residual, 0, sizeof(cf_lanes) * modes * count);
+        for (int plane = 0; plane < space->planes; plane++) {
+            cf_kernel_interpolate(system, state, shifts, batch, plane);
+            sound &= add_plane(system, state, plane);
+        }
+        for (int lane = 0; lane < CF_LANES && batch * CF_LANES + lane < space->elements; lane++)
+            for (int m = 0; m < modes; m++) {
+                const int *slots = cf_space_slots(space, m, batch * CF_LANES + lane, 0);
+                for (int i = 0; i < count; i++)
+                    if (slots[i] >= 0)
+                        residual[m * space->stride + slots[i]] +=
+                            bulk->modal_residual[m * count + i][lane];
+            }
+    }
+    return sound;
+}

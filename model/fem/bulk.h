@@ -1,0 +1,35 @@
+/* The Navier-Stokes equations in the elements, a batch of them at a time. */
+#ifndef CF_MODEL_FEM_BULK_H
+#define CF_MODEL_FEM_BULK_H
+
+#include "model/fem/system.h"
+
+/* Element e is lane e % CF_LANES of batch e / CF_LANES. */
+enum {
+    CF_LANES = 8
+};
+typedef double cf_lanes __attribute__((vector_size(CF_LANES * sizeof(double))));
+
+/* Sets system->bulk. False if memory is short. */
+bool cf_bulk_create(cf_system *system);
+
+/* Follows a change of system->mesh. */
+void cf_bulk_place(cf_system *system);
+
+/* Adds the momentum and continuity equations. False if the mesh is folded. */
+bool cf_bulk_add(cf_system *system, const double *state, double *residual);
+
+/* Linearises a batch about `state`, for cf_bulk_block. The fluids are made very slightly
+ * compressible, so that an element's pressure can be eliminated inside it. */
+void cf_bulk_linearise(cf_system *system, const double *state, int batch);
+
+typedef struct {
+    int field, m;
+} cf_component;
+
+/* The derivative of one component's equations in another's unknowns. With coefficients numbered as
+ * in cf_space_slots, (row b, column a) against (b', a') is at [b][b'][a][a']. Valid until the next
+ * call. */
+const cf_lanes *cf_bulk_block(cf_system *system, cf_component test, cf_component trial);
+
+#endif

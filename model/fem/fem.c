@@ -1,0 +1,237 @@
+/* The three models, as settings of one ladder of solves. */
+#include "model/fem/fem.h"
+
+#include <assert.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/fail.h"
+#include "model/fem/field.h"
+#include "model/fem/rung.h"
+#include "model/fem/runtime.h"
+#include "model/fem/surface.h"
+
+/* A ladder that ends short of its goal still reports, with its estimate, if that is within this
+ * many times what is good enough at normal accuracy: 1% in V, 15% in the rest. */
+static const double WORST_REPORTED = 30;
+
+/* A finer rung is tried after a failure only if this one got so much further than the last. */
+static const double PROMISING_GAIN = 1.15;
+
+struct cf_fem {
+    cf_rung rung;
+    cf_case anchor; /* the case for which the rung was chosen */
+};
+
+/* One call's work. */
+typedef struct {
+    cf_case problem; /* without what the model ignores */
+    bool wants_f1;
+    double allowance;
+    double results[CF_RESULTS], errors[CF_RESULTS];
+} task;
+
+cf_status cf_fem_create(cf_fem **fem, cf_error *error)
+{
+    *fem = calloc(1, sizeof **fem);
+    return *fem ? CF_OK : cf_no_memory(error);
+}
+
+void cf_fem_reset(cf_fem *fem)
+{
+    cf_rung_release(&fem->rung);
+}
+
+void cf_fem_free(cf_fem *fem)
+{
+    if (fem)
+        cf_fem_reset(fem);
+    free(fem);
+}
+
+static task make_task(cf_fem_model model, const cf_case *problem)
+{
+    task job = {.problem = *problem, .wants_f1 = model == CF_FEM_STABILITY};
+    cf_case *own = &job.problem;
+    if (model == CF_FEM_VELOCITY)
+        own->Re = own->Ca = 0;
+    /* So close to the axis, the first order in eps is the better answer. */
+    if (model == CF_FEM_STABILITY || fabs(own->eps) < CF_TILT * (1 - own->d) / 2) {
+        job.wants_f1 |= model == CF_FEM_GENERAL && own->eps != 0;
+        own->eps = 0;
+    }
+    /* A bead keeps its shape, and its steady spin takes no force. A bubble has no inner flow. */
+    if (isinf(own->lambda))
+        own->Ca = 0;
+    if (isinf(own->lambda) || own->lambda == 0 || own->Re == 0)
+        own->phi = 0;
+    job.allowance = cf_plan_for(own).allowance;
+    return job;
+}
+
+static cf_outcome measure(cf_rung *rung, task *job, double *results)
+{
+    const cf_stage *flow = &rung->flow;
+    results[CF_RESULT_V] = cf_system_scalar(flow->system, flow->state, 0, CF_SPEED);
+    results[CF_RESULT_DP] =
+        cf_system_scalar(flow->system, flow->state, 0, CF_GRADIENT) * job->problem.L;
+    results[CF_RESULT_FORCE] = cf_system_scalar(flow->system, flow->state, 1, CF_FORCE);
+    return job->wants_f1
+               ? cf_rung_tilt(rung, &job->problem, &results[CF_RESULT_FORCE], &job->allowance)
+               : CF_NEWTON_CONVERGED;
+}
+
+static cf_status explain(const task *job, cf_outcome outcome, double reach, cf_error *error)
+{
+    const cf_case *p = &job->problem;
+    const char *finer = p->accuracy == CF_ACCURACY_FINE ? "" : ", or a higher accuracy";
+    if (outcome == CF_NEWTON_NO_MEMORY)
+        return cf_no_memory(error);
+    if (reach <= 0 || reach == 1)
+        return cf_fail(error, CF_SOLVE_FAILED,
+                       "the solve does not converge under refinement at d = %g, eps = %g, "
+                       "lambda = %g, Re = %g, Ca = %g: a film or a boundary layer is too thin for "
+                       "the mesh; try a smaller d, eps, Re or Ca%s",
+                       p->d, p->eps, p->lambda, p->Re, p->Ca, finer);
+    const char *reason = outcome == CF_NEWTON_EXHAUSTED ? "the solve reached its limit of work"
+                         : p->Ca * reach > 0.01
+                             ? "the drop may break up, dimple or oscillate beyond that"
+                             : "the flow may be unsteady beyond that, or too fine for the mesh";
+    return cf_fail(error, CF_SOLVE_FAILED,
+                   "no steady state was found at d = %g, eps = %g, lambda = %g, Re = %g, Ca = %g: "
+                   "solutions were followed up to Re = %.3g, Ca = %.3g, and %s; try a smaller Re, "
+                   "Ca or eps%s",
+                   p->d, p->eps, p->lambda, p->Re, p->Ca, reach * p->Re, reach * p->Ca, reason,
+                   finer);
+}
+
+static cf_status climb(cf_rung *rung, task *job, cf_error *error)
+{
+    const cf_case *problem = &job->problem;
+    cf_plan plan = cf_plan_for(problem);
+    cf_resolution resolution = cf_plan_first_rung(problem);
+    cf_outcome outcome;
+    double misfit = INFINITY, last_reach = -1;
+    bool has_results = false;
+    for (;; resolution = cf_plan_next_rung(&rung->flow.system->space, rung->flow.state)) {
+        double results[CF_RESULTS], before = job->allowance;
+        if (!cf_rung_move(rung, &resolution))
+            return cf_no_memory(error);
+        outcome = cf_rung_solve(rung, problem, &job->allowance);
+        if (outcome == CF_NEWTON_CONVERGED)
+            outcome = measure(rung, job, results);
+        bool is_last = resolution.degree == plan.most_degree;
+        if (outcome == CF_NEWTON_CONVERGED) {
+            if (has_results)
+                misfit = cf_plan_estimate(problem, job->results, results, job->errors);
+            memcpy(job->results, results, sizeof results);
+            has_results = true;
+            /* The next rung would take some three times the work. */
+            is_last |= misfit <= WORST_REPORTED && job->allowance < 3 * (before - job->allowance);
+            if ((misfit <= plan.strictness && resolution.degree >= plan.least_degree) ||
+                (is_last && misfit <= WORST_REPORTED))
+                return CF_OK;
+        } else {
+            is_last |= outcome == CF_NEWTON_EXHAUSTED || outcome == CF_NEWTON_NO_MEMORY ||
+                       (rung->reach < PROMISING_GAIN * last_reach && last_reach < 1);
+        }
+        if (is_last)
+            return explain(job, outcome, rung->reach, error);
+        last_reach = rung->reach;
+    }
+}
+
+static cf_status run(cf_fem *fem, task *job, bool may_reuse, cf_error *error)
+{
+    if (may_reuse && fem->rung.flow.system && cf_plan_is_near(&fem->anchor, &job->problem)) {
+        task quick = *job;
+        if (cf_rung_adjust(&fem->rung, &job->problem, &quick.allowance) == CF_NEWTON_CONVERGED &&
+            measure(&fem->rung, &quick, job->results) == CF_NEWTON_CONVERGED)
+            return CF_OK;
+    }
+    cf_fem_reset(fem);
+    fem->anchor = job->problem;
+    return climb(&fem->rung, job, error);
+}
+
+static void trace_outline(const cf_stage *flow, cf_prediction *prediction)
+{
+    double front = 0, rear = 0, top = 0, bottom = 0;
+    for (int k = 0; k < CF_OUTLINE_POINTS; k++) {
+        double angle = 2 * M_PI * k / CF_OUTLINE_POINTS;
+        double s = cf_mesh_unpolar(&flow->system->mesh, fmin(angle, 2 * M_PI - angle));
+        double R = cf_surface_radius(flow->system, flow->state, s, angle > M_PI ? M_PI : 0);
+        prediction->outline[k] = R;
+        front = fmax(front, R * cos(angle));
+        rear = fmin(rear, R * cos(angle));
+        top = fmax(top, R * sin(angle));
+        bottom = fmin(bottom, R * sin(angle));
+    }
+    double length = front - rear, width = top - bottom;
+    prediction->deformation = (length - width) / (length + width);
+}
+
+static cf_prediction report(const cf_fem *fem, const task *job, cf_fem_model model, double eps)
+{
+    cf_prediction prediction = {
+        .V = job->results[CF_RESULT_V],
+        .V_err = job->errors[CF_RESULT_V],
+        .extra_dp = job->results[CF_RESULT_DP],
+        .extra_dp_err = job->errors[CF_RESULT_DP],
+        .f = NAN,
+        .f_err = NAN,
+        .f1 = NAN,
+        .f1_err = NAN,
+    };
+    if (model == CF_FEM_STABILITY) {
+        prediction.f1 = job->results[CF_RESULT_FORCE];
+        prediction.f1_err = job->errors[CF_RESULT_FORCE];
+    } else if (model == CF_FEM_GENERAL) {
+        double factor = job->problem.eps == 0 ? eps : 1;
+        prediction.f = factor * job->results[CF_RESULT_FORCE];
+        prediction.f_err = fabs(factor) * job->errors[CF_RESULT_FORCE];
+    }
+    trace_outline(&fem->rung.flow, &prediction);
+    return prediction;
+}
+
+cf_status cf_fem_solve(cf_fem *fem, cf_fem_model model, const cf_case *problem, int flags,
+                       cf_prediction *prediction, cf_error *error)
+{
+    cf_case checked = *problem;
+    if (model == CF_FEM_STABILITY)
+        checked.eps = 0;
+    cf_runtime runtime;
+    cf_status status;
+    CF_STEP(cf_case_check(&checked, error));
+    CF_STEP(cf_runtime_enter(&runtime, error));
+    task job = make_task(model, problem);
+    status = run(fem, &job, flags & CF_FEM_NO_ESTIMATE, error);
+    cf_runtime_leave(&runtime);
+    for (int i = 0; (flags & CF_FEM_NO_ESTIMATE) && i < CF_RESULTS; i++)
+        job.errors[i] = NAN;
+    if (status == CF_OK)
+        *prediction = report(fem, &job, model, problem->eps);
+done:
+    if (status != CF_OK)
+        cf_fem_reset(fem);
+    return status;
+}
+
+static cf_field last_field(const cf_fem *fem)
+{
+    assert(fem->rung.flow.system);
+    return (cf_field){fem->rung.flow.system, fem->rung.flow.state};
+}
+
+cf_status cf_fem_write_vtk(const cf_fem *fem, const char *folder, cf_error *error)
+{
+    return cf_field_write_vtk(last_field(fem), folder, error);
+}
+
+cf_status cf_fem_streamlines(const cf_fem *fem, double half_length, double **points, int *count,
+                             cf_error *error)
+{
+    return cf_field_streamlines(last_field(fem), half_length, points, count, error);
+}

@@ -1,0 +1,79 @@
+#include "model/fem/field.h"
+
+#include <math.h>
+
+#include "model/fem/surface.h"
+
+int cf_field_tiles(cf_field field)
+{
+    return field.system->space.elements + field.system->space.resolution.grid.cap;
+}
+
+bool cf_field_is_inside(cf_field field, int tile)
+{
+    return tile < cf_space_element(&field.system->space, CF_RING, 0, 0);
+}
+
+static cf_mesh_point deformed_point(cf_field field, const cf_element *element, double xi,
+                                    double zeta, double theta)
+{
+    const cf_mesh *mesh = &field.system->mesh;
+    cf_mesh_point point = cf_mesh_locate(mesh, element, xi, zeta, theta);
+    if (point.blend > 0 && field.system->Ca > 0) {
+        double s = M_PI * (element->column + xi) / field.system->space.around;
+        double angle = cf_mesh_polar(mesh, s).angle;
+        double shift = cf_surface_radius(field.system, field.state, s, theta) - mesh->radius;
+        point.r += point.blend * shift * sin(angle);
+        point.z += point.blend * shift * cos(angle);
+    }
+    return point;
+}
+
+/* What the unknown u_z lacks outside the object. The interface's nodes hold all of it already. */
+static double background(cf_field field, const cf_element *element, double xi, double zeta,
+                         double theta, double r)
+{
+    const cf_system *system = field.system;
+    double V = cf_system_scalar(system, field.state, 0, CF_SPEED), eps = system->mesh.eps;
+    double speed = CF_POISEUILLE(r, cos(theta), eps, V), lagrange[CF_MAX_NODES];
+    if (element->block != CF_RING || element->row > 0)
+        return speed;
+    double r_interface = deformed_point(field, element, xi, 0, theta).r;
+    cf_basis_evaluate(&system->space.basis, CF_LAGRANGE, zeta, lagrange);
+    return speed - lagrange[0] * CF_POISEUILLE(r_interface, cos(theta), eps, V);
+}
+
+cf_field_sample cf_field_at(cf_field field, int tile, double xi, double zeta, double theta)
+{
+    const cf_system *system = field.system;
+    const cf_space *space = &system->space;
+    int middle = space->resolution.grid.tail;
+    bool is_extra = tile >= space->elements;
+    int e = is_extra ? cf_space_element(space, CF_TAIL, tile - space->elements, middle) : tile;
+    const cf_element *element = &space->element[e];
+    if (element->block == CF_TAIL && element->row == middle)
+        zeta = (is_extra + zeta) / 2;
+    cf_mesh_point at = deformed_point(field, element, xi, zeta, theta);
+    if (is_extra || (element->block == CF_TAIL && element->row > middle))
+        at.z -= system->mesh.L;
+
+    double value[CF_FIELDS] = {0}, cosine = cos(theta), sine = sin(theta);
+    for (int m = 0; m < space->resolution.modes; m++)
+        for (int f = 0; f < CF_FIELDS; f++)
+            value[f] += cf_space_value(space, field.state, m, e, f, xi, zeta) *
+                        (f == CF_UTHETA ? -sin(m * theta) : cos(m * theta));
+    if (element->block == CF_CORE) {
+        double laplace = system->Ca > 0 ? 2 / (system->mesh.radius * system->Ca) : 0;
+        value[CF_PRESSURE] +=
+            laplace - cf_system_scalar(system, field.state, 1, CF_FORCE) * at.r * cosine;
+    } else {
+        value[CF_UZ] += background(field, element, xi, zeta, theta, at.r);
+        value[CF_PRESSURE] -= (32 + cf_system_scalar(system, field.state, 0, CF_GRADIENT)) * at.z;
+    }
+    return (cf_field_sample){
+        .position = {system->mesh.eps + at.r * cosine, at.r * sine, at.z},
+        .velocity = {value[CF_UR] * cosine - value[CF_UTHETA] * sine,
+                     value[CF_UR] * sine + value[CF_UTHETA] * cosine, value[CF_UZ]},
+        .pressure = value[CF_PRESSURE],
+    };
+}

@@ -1,0 +1,153 @@
+/* What the residual of a batch and its derivative share: sum factorisation, and the physics at a
+ * point. Everything is inlined, so that it is compiled for each caller's instruction set. */
+#ifndef CF_MODEL_FEM_KERNEL_H
+#define CF_MODEL_FEM_KERNEL_H
+
+#include "model/fem/bulk.h"
+#include "model/fem/surface.h"
+
+/* The loader picks the clone that suits the processor. */
+#if defined(__x86_64__) && !defined(__clang__)
+#define CF_CLONED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define CF_CLONED
+#endif
+#define CF_INLINE static inline __attribute__((always_inline))
+
+/* A quantity at a point comes with its derivatives in the element's coordinates and in theta. */
+enum {
+    VALUE,
+    D_XI,
+    D_ZETA,
+    D_THETA,
+    JET
+};
+
+/* The inputs of the physics are the jets of the velocity, then the pressure. Its outputs multiply
+ * the same quantities of a test function. */
+enum {
+    PRESSURE = CF_PRESSURE * JET,
+    INPUTS,
+    SQUARE = CF_MAX_NODES * CF_MAX_NODES,
+    GAUSS_SQUARE = CF_MAX_POINTS * CF_MAX_POINTS
+};
+
+/* A node of the mesh around the sphere. */
+typedef struct {
+    cf_lanes r, z, blend, r_theta, z_theta, blend_theta;
+} cf_batch_node;
+
+struct cf_bulk {
+    int batches;
+    cf_batch_node *mesh; /* [batch][plane][node] */
+
+    /* The batch in hand. `rim` marks the ring's first row, whose first nodes hold the whole
+     * velocity. `column` is the first of the interface's nodes that the element follows. */
+    cf_lanes outside, rim, viscosity, density;
+    int column[CF_LANES];
+    cf_lanes *modal, *modal_residual; /* [m][field][node] */
+
+    /* The plane in hand, at the Gauss points. */
+    cf_lanes r[JET][GAUSS_SQUARE], z[JET][GAUSS_SQUARE];
+    cf_lanes input[INPUTS][GAUSS_SQUARE], output[INPUTS][GAUSS_SQUARE];
+
+    cf_lanes *tangent; /* [output][input][plane][point] */
+    cf_lanes *block;
+    /* Products of two families at the Gauss points, as [test node][trial node][point]. */
+    double products[CF_FAMILIES][CF_FAMILIES][SQUARE * CF_MAX_POINTS];
+};
+
+/* What the physics needs at a point, besides its inputs. */
+typedef struct {
+    cf_lanes volume, inverse_r, r_theta, z_theta;
+    cf_lanes xi_r, xi_z, zeta_r, zeta_z;
+    cf_lanes stream, shear_r, shear_theta, drive; /* Poiseuille flow; zero inside the object */
+} cf_site;
+
+/* Sets the batch in hand, and then the plane in hand. */
+void cf_kernel_load(cf_system *system, const double *state, int batch);
+void cf_kernel_interpolate(cf_system *system, const double *state, const cf_shift *shifts,
+                           int batch, int plane);
+
+/* out[i][line] (+)= sum over j of matrix[i][j] in[line][j]. It swaps the two indices, so a second
+ * call transforms the other direction of a square and puts the indices back. */
+CF_INLINE void contract(const double *matrix, int rows, int columns, int lines, const cf_lanes *in,
+                        bool add, cf_lanes *restrict out)
+{
+    for (int i = 0; i < rows; i++)
+        for (int line = 0; line < lines; line++) {
+            cf_lanes sum = add ? out[i * lines + line] : (cf_lanes){0};
+            for (int j = 0; j < columns; j++)
+                sum += matrix[i * columns + j] * in[line * columns + j];
+            out[i * lines + line] = sum;
+        }
+}
+
+CF_INLINE void locate_site(const cf_system *system, const double *state, int plane, int point,
+                           cf_site *site)
+{
+    const cf_bulk *bulk = system->bulk;
+    const cf_space *space = &system->space;
+    const cf_basis *basis = &space->basis;
+    cf_lanes r = bulk->r[VALUE][point], r_xi = bulk->r[D_XI][point];
+    cf_lanes r_zeta = bulk->r[D_ZETA][point];
+    cf_lanes z_xi = bulk->z[D_XI][point], z_zeta = bulk->z[D_ZETA][point];
+    cf_lanes area = r_xi * z_zeta - r_zeta * z_xi, inverse = 1 / (area * r), per_area = inverse * r;
+    double weight = basis->weight[point % basis->points] * basis->weight[point / basis->points];
+    double eps = system->mesh.eps, cosine = space->cosine[plane][1], sine = space->sine[plane][1];
+    double V = cf_system_scalar(system, state, 0, CF_SPEED);
+    *site = (cf_site){
+        .volume = weight / space->planes * area * r,
+        .inverse_r = inverse * area,
+        .r_theta = bulk->r[D_THETA][point],
+        .z_theta = bulk->z[D_THETA][point],
+        .xi_r = z_zeta * per_area,
+        .xi_z = -r_zeta * per_area,
+        .zeta_r = -z_xi * per_area,
+        .zeta_z = r_xi * per_area,
+        .stream = bulk->outside * CF_POISEUILLE(r, cosine, eps, V),
+        .shear_r = bulk->outside * -16 * (r + eps * cosine),
+        .shear_theta = bulk->outside * (16 * eps * sine),
+        .drive = bulk->outside * cf_system_scalar(system, state, 0, CF_GRADIENT),
+    };
+}
+
+/* The integrand T : grad v + (rho (u . grad) u - drive e_z) . v - q div u. */
+CF_INLINE void physics(const cf_bulk *bulk, const cf_site *site, const cf_lanes *in, cf_lanes *out)
+{
+    cf_lanes u[3], gradient[3][3];
+    for (int c = 0; c < 3; c++) {
+        const cf_lanes *jet = in + c * JET;
+        cf_lanes d_r = jet[D_XI] * site->xi_r + jet[D_ZETA] * site->zeta_r;
+        cf_lanes d_z = jet[D_XI] * site->xi_z + jet[D_ZETA] * site->zeta_z;
+        u[c] = jet[VALUE];
+        gradient[c][CF_UR] = d_r;
+        gradient[c][CF_UZ] = d_z;
+        gradient[c][CF_UTHETA] =
+            (jet[D_THETA] - site->r_theta * d_r - site->z_theta * d_z) * site->inverse_r;
+    }
+    gradient[CF_UR][CF_UTHETA] -= u[CF_UTHETA] * site->inverse_r;
+    gradient[CF_UTHETA][CF_UTHETA] += u[CF_UR] * site->inverse_r;
+
+    cf_lanes mass = bulk->density * site->volume, along = u[CF_UZ] + site->stream;
+    for (int c = 0; c < 3; c++) {
+        cf_lanes stress[3], *jet = out + c * JET;
+        for (int j = 0; j < 3; j++)
+            stress[j] = bulk->viscosity * site->volume * (gradient[c][j] + gradient[j][c]);
+        stress[c] -= site->volume * in[PRESSURE];
+        jet[VALUE] = mass * (u[CF_UR] * gradient[c][CF_UR] + u[CF_UTHETA] * gradient[c][CF_UTHETA] +
+                             along * gradient[c][CF_UZ]);
+        jet[D_THETA] = stress[CF_UTHETA] * site->inverse_r;
+        cf_lanes by_r = stress[CF_UR] - site->r_theta * jet[D_THETA];
+        cf_lanes by_z = stress[CF_UZ] - site->z_theta * jet[D_THETA];
+        jet[D_XI] = by_r * site->xi_r + by_z * site->xi_z;
+        jet[D_ZETA] = by_r * site->zeta_r + by_z * site->zeta_z;
+    }
+    out[CF_UR * JET] += out[CF_UTHETA * JET + D_THETA];
+    out[CF_UTHETA * JET] -= out[CF_UR * JET + D_THETA];
+    out[CF_UZ * JET] += mass * (u[CF_UR] * site->shear_r + u[CF_UTHETA] * site->shear_theta) -
+                        site->volume * site->drive;
+    out[PRESSURE] = -site->volume * (gradient[0][0] + gradient[1][1] + gradient[2][2]);
+}
+
+#endif

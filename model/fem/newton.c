@@ -1,0 +1,341 @@
+/* Newton-Krylov on PETSc's SNES and GMRES. The Jacobian acts as a difference of the residual, so an
+ * old or partial factorisation slows a solve down but cannot change its answer.
+ *
+ * The equations differ in scale by many orders, so progress is measured on the preconditioned
+ * residual, which approximates the error of the state. PETSc's vectors hold the unknowns times
+ * weights that make each of them comparable to a velocity. */
+#include "model/fem/newton.h"
+
+#include <petscsnes.h>
+
+#include "model/fem/condensed.h"
+#include "model/fem/preconditioner.h"
+#include "model/fem/surface.h"
+
+enum {
+    MOST_STEPS = 25,
+    KRYLOV_SIZE = 150
+};
+
+/* The relative step of the Jacobian's difference. It is long, since the residual is nearly
+ * quadratic and a bead's viscosity magnifies rounding. */
+static const double DIFFERENCE_STEP = 1e-6;
+/* An error that stops falling below this is rounding, and is accepted. */
+static const double ROUNDING_FLOOR = 1e-6;
+static const double MOST_BYTES = 1.2e9;
+
+struct cf_newton {
+    cf_pool pool;
+    cf_system *system;
+    int first, offset, length;
+    double *weight, *trial, *work; /* whole states */
+    SNES snes;
+    Mat jacobian;
+    Vec unknowns, residual, correction;
+
+    cf_preconditioner *preconditioner;
+    int width;   /* of its runs */
+    bool is_due; /* for a new factorisation */
+    int age;     /* in Newton steps */
+    double pace; /* GMRES iterations per decade when it was new */
+
+    /* The solve in hand. */
+    double *state, tolerance, *allowance;
+    double error, least_error, share;
+    int setbacks;
+    cf_outcome outcome;
+};
+
+static void weigh(cf_newton *self)
+{
+    const cf_system *system = self->system;
+    const cf_space *space = &system->space;
+    double a = system->mesh.radius, gap = 0.5 - a - fabs(system->mesh.eps);
+    double length = 0.1 * fmin(a, gap), inner = length / fmax(system->lambda, 1);
+    int first_outside =
+        cf_space_slots(space, 1, cf_space_element(space, CF_RING, 0, 0), CF_PRESSURE)[0];
+    for (int i = 0; i < space->size; i++) {
+        int slot = i % space->stride;
+        double weight = 1;
+        if (slot >= space->first_scalar)
+            weight = i >= space->stride                       ? a * a
+                     : slot == space->first_scalar + CF_SPEED ? 1
+                                                              : length;
+        else if (slot >= space->first_harmonic)
+            weight = system->Ca + inner / a;
+        else if (slot >= space->first_pressure)
+            weight = slot < first_outside ? inner : length;
+        self->weight[i] = weight;
+    }
+}
+
+/* Writes the unknowns in `vector`, times `scale`, over `base` into `state`. */
+static PetscErrorCode unpack(const cf_newton *self, const double *base, double scale, Vec vector,
+                             double *state)
+{
+    const double *values;
+    PetscCall(VecGetArrayRead(vector, &values));
+    for (int i = self->offset; i < self->offset + self->length; i++)
+        state[i] = (base ? base[i] : 0) + scale * values[i - self->offset] / self->weight[i];
+    return VecRestoreArrayRead(vector, &values);
+}
+
+static PetscErrorCode pack(const cf_newton *self, const double *state, bool weighted, Vec vector)
+{
+    double *values;
+    PetscCall(VecGetArrayWrite(vector, &values));
+    for (int i = self->offset; i < self->offset + self->length; i++)
+        values[i - self->offset] = state[i] * (weighted ? self->weight[i] : 1);
+    return VecRestoreArrayWrite(vector, &values);
+}
+
+static PetscErrorCode evaluate(SNES snes, Vec unknowns, Vec residual, void *user)
+{
+    cf_newton *self = user;
+    PetscCall(unpack(self, NULL, 1, unknowns, self->state));
+    if (!cf_system_residual(self->system, self->state, self->work)) {
+        self->outcome = CF_NEWTON_FOLDED;
+        PetscCall(SNESSetFunctionDomainError(snes));
+    }
+    return pack(self, self->work, false, residual);
+}
+
+static PetscErrorCode multiply(Mat jacobian, Vec direction, Vec product)
+{
+    cf_newton *self;
+    double length, size;
+    PetscCall(MatShellGetContext(jacobian, &self));
+    PetscCall(VecNorm(direction, NORM_INFINITY, &length));
+    if (length == 0)
+        return VecZeroEntries(product);
+    size = 1;
+    double step = DIFFERENCE_STEP * size / length;
+    PetscCall(unpack(self, self->state, step, direction, self->trial));
+    cf_system_residual(self->system, self->trial, self->work);
+    PetscCall(pack(self, self->work, false, product));
+    return VecAXPBY(product, -1 / step, 1 / step, self->residual);
+}
+
+static PetscErrorCode correct(cf_newton *self, Vec residual, Vec correction)
+{
+    const double *values;
+    PetscCall(VecGetArrayRead(residual, &values));
+    memcpy(self->work + self->offset, values, self->length * sizeof *values);
+    PetscCall(VecRestoreArrayRead(residual, &values));
+    PetscCall(cf_preconditioner_apply(self->preconditioner, self->work));
+    *self->allowance -= 2e-7 * self->length * (1 + self->width) / 2;
+    return pack(self, self->work, true, correction);
+}
+
+static PetscErrorCode precondition(PC pc, Vec residual, Vec correction)
+{
+    cf_newton *self;
+    PetscCall(PCShellGetContext(pc, &self));
+    return correct(self, residual, correction);
+}
+
+static PetscErrorCode factorise(cf_newton *self)
+{
+    if (!self->preconditioner)
+        PetscCall(cf_preconditioner_create(self->system, self->first, self->width,
+                                           &self->preconditioner));
+    self->is_due = false;
+    self->age = 0;
+    *self->allowance -= 8e-6 * self->length * (1 + self->width * self->width / 10.0);
+    return cf_preconditioner_factorise(self->preconditioner, self->state);
+}
+
+/* SNES asks for a Jacobian before each step. */
+static PetscErrorCode prepare(SNES snes, Vec unknowns, Mat jacobian, Mat approximation, void *user)
+{
+    (void)snes, (void)unknowns, (void)jacobian, (void)approximation;
+    cf_newton *self = user;
+    return self->is_due ? factorise(self) : 0;
+}
+
+static PetscErrorCode limit_step(SNESLineSearch search, Vec unknowns, Vec step, PetscBool *changed,
+                                 void *user)
+{
+    (void)search, (void)unknowns;
+    cf_newton *self = user;
+    memset(self->work, 0, self->offset * sizeof *self->work);
+    PetscCall(unpack(self, NULL, -1, step, self->work));
+    self->share = cf_surface_safe_share(self->system, self->state, self->work);
+    *changed = self->share < 1;
+    return VecScale(step, self->share);
+}
+
+/* Runs of about twice the width, or the same if those would not fit in memory. */
+static int wider(const cf_newton *self)
+{
+    const cf_space *space = &self->system->space;
+    int modes = space->resolution.modes - self->first;
+    int runs = (modes + 2 * self->width) / (2 * self->width + 1);
+    int width = self->width == 1 ? PetscMin(2, modes) : (modes + runs - 1) / runs;
+    return cf_condensed_bytes(space, width) * modes / width < MOST_BYTES ? width : self->width;
+}
+
+/* Decides from the last linear solve whether the factorisation has had its day. */
+static PetscErrorCode review(cf_newton *self, KSP ksp)
+{
+    PetscInt iterations, count;
+    const double *history;
+    PetscCall(KSPGetIterationNumber(ksp, &iterations));
+    PetscCall(KSPGetResidualHistory(ksp, &history, &count));
+    if (iterations == 0 || count < 2)
+        return 0;
+    double decades = fmax(log10(history[0] / history[count - 1]), 0.01);
+    double pace = iterations / decades;
+    if (self->age++ == 0)
+        self->pace = pace;
+    else
+        self->is_due = pace > 1.5 * self->pace + 4;
+    if (self->age == 1 && pace > 15 * self->width && wider(self) > self->width) {
+        cf_preconditioner_free(self->preconditioner);
+        self->preconditioner = NULL;
+        self->width = wider(self);
+        self->is_due = true;
+    }
+    return 0;
+}
+
+static PetscErrorCode judge(SNES snes, PetscInt steps, double size, double step, double norm,
+                            SNESConvergedReason *reason, void *user)
+{
+    (void)step, (void)norm;
+    cf_newton *self = user;
+    KSP ksp;
+    double previous = self->error;
+    PetscCall(SNESGetKSP(snes, &ksp));
+    if (!self->preconditioner)
+        PetscCall(factorise(self));
+    PetscCall(correct(self, self->residual, self->correction));
+    PetscCall(VecNorm(self->correction, NORM_2, &self->error));
+    PetscCall(VecNorm(self->unknowns, NORM_2, &size));
+    if (steps > 0)
+        PetscCall(review(self, ksp));
+    bool is_stuck = steps > 0 && !(self->error < 0.7 * previous);
+    self->setbacks += is_stuck && self->share == 1;
+    *reason = SNES_CONVERGED_ITERATING;
+    if (self->error <=
+        (is_stuck ? fmax(ROUNDING_FLOOR, self->tolerance) : self->tolerance) * size) {
+        self->outcome = CF_NEWTON_CONVERGED;
+        *reason = SNES_CONVERGED_FNORM_RELATIVE;
+    } else if (*self->allowance < 0) {
+        self->outcome = CF_NEWTON_EXHAUSTED;
+        *reason = SNES_DIVERGED_FUNCTION_COUNT;
+    } else if (!isfinite(self->error) || self->setbacks > 3 || self->share < 0.02) {
+        *reason = SNES_DIVERGED_DTOL;
+    }
+    bool is_linear = (self->system->Re == 0 && self->system->Ca == 0) || self->first > 0;
+    double forcing = is_linear ? 1e-5 : fmin(1e-2, fmax(self->error / size, 1e-4));
+    bool is_direct = self->width == self->system->space.resolution.modes - self->first;
+    int most = self->age == 0 || self->is_due ? KRYLOV_SIZE : is_direct ? 30 : KRYLOV_SIZE;
+    return KSPSetTolerances(ksp, forcing, 0.3 * self->tolerance * size, PETSC_DEFAULT, most);
+}
+
+/* A linear solve that runs out of iterations still gives a useful step. */
+static PetscErrorCode judge_linear(KSP ksp, PetscInt iterations, double norm,
+                                   KSPConvergedReason *reason, void *user)
+{
+    PetscInt most;
+    PetscCall(KSPConvergedDefault(ksp, iterations, norm, reason, user));
+    PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &most));
+    if (*reason == KSP_CONVERGED_ITERATING && iterations >= most)
+        *reason = KSP_CONVERGED_ITS;
+    return 0;
+}
+
+static PetscErrorCode set_up(cf_newton *self)
+{
+    KSP ksp;
+    PC pc;
+    SNESLineSearch search;
+    void *defaults;
+    PetscInt n = self->length;
+    PetscCall(MatCreateShell(PETSC_COMM_SELF, n, n, n, n, self, &self->jacobian));
+    PetscCall(MatShellSetOperation(self->jacobian, MATOP_MULT, (void (*)(void))multiply));
+    PetscCall(MatCreateVecs(self->jacobian, &self->unknowns, &self->residual));
+    PetscCall(VecDuplicate(self->unknowns, &self->correction));
+    PetscCall(SNESCreate(PETSC_COMM_SELF, &self->snes));
+    PetscCall(SNESSetOptionsPrefix(self->snes, "capflow_"));
+    PetscCall(SNESSetType(self->snes, SNESNEWTONLS));
+    PetscCall(SNESSetFunction(self->snes, self->residual, evaluate, self));
+    PetscCall(SNESSetJacobian(self->snes, self->jacobian, self->jacobian, prepare, self));
+    PetscCall(SNESSetConvergenceTest(self->snes, judge, self, NULL));
+    PetscCall(SNESSetTolerances(self->snes, 0, 0, 0, MOST_STEPS, -1));
+    PetscCall(SNESGetLineSearch(self->snes, &search));
+    PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    PetscCall(SNESLineSearchSetPreCheck(search, limit_step, self));
+    PetscCall(SNESGetKSP(self->snes, &ksp));
+    PetscCall(KSPSetType(ksp, KSPGMRES));
+    PetscCall(KSPGMRESSetRestart(ksp, KRYLOV_SIZE));
+    PetscCall(KSPSetResidualHistory(ksp, NULL, KRYLOV_SIZE + 2, PETSC_TRUE));
+    PetscCall(KSPConvergedDefaultCreate(&defaults));
+    PetscCall(KSPSetConvergenceTest(ksp, judge_linear, defaults, KSPConvergedDefaultDestroy));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetType(pc, PCSHELL));
+    PetscCall(PCShellSetContext(pc, self));
+    return PCShellSetApply(pc, precondition);
+}
+
+cf_newton *cf_newton_create(cf_system *system, int first, int width)
+{
+    cf_newton *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    int size = system->space.size, offset = first * system->space.stride;
+    *self = (cf_newton){.system = system,
+                        .first = first,
+                        .offset = offset,
+                        .length = size - offset,
+                        .width = width};
+    CF_TAKE(&self->pool, self->weight, size);
+    CF_TAKE(&self->pool, self->trial, size);
+    CF_TAKE(&self->pool, self->work, size);
+    if (!self->pool.failed && set_up(self) == 0)
+        return self;
+    cf_newton_free(self);
+    return NULL;
+}
+
+void cf_newton_free(cf_newton *newton)
+{
+    if (!newton)
+        return;
+    cf_preconditioner_free(newton->preconditioner);
+    SNESDestroy(&newton->snes);
+    MatDestroy(&newton->jacobian);
+    VecDestroy(&newton->unknowns);
+    VecDestroy(&newton->residual);
+    VecDestroy(&newton->correction);
+    cf_pool_release(&newton->pool);
+    free(newton);
+}
+
+int cf_newton_width(const cf_newton *newton)
+{
+    return newton->width;
+}
+
+cf_outcome cf_newton_solve(cf_newton *self, double *state, double tolerance, double *allowance)
+{
+    self->state = state;
+    self->tolerance = tolerance;
+    self->allowance = allowance;
+    self->outcome = CF_NEWTON_DIVERGED;
+    self->setbacks = 0;
+    self->share = 1;
+    weigh(self);
+    memcpy(self->trial, state, self->offset * sizeof *state);
+    PetscErrorCode code = pack(self, state, true, self->unknowns);
+    if (code == 0)
+        code = SNESSolve(self->snes, NULL, self->unknowns);
+    if (code != 0)
+        self->outcome = code == PETSC_ERR_MEM ? CF_NEWTON_NO_MEMORY : CF_NEWTON_DIVERGED;
+    if (self->outcome != CF_NEWTON_CONVERGED) {
+        cf_preconditioner_free(self->preconditioner);
+        self->preconditioner = NULL;
+    }
+    return self->outcome;
+}

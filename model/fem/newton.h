@@ -1,0 +1,30 @@
+/* Newton's method on one system, with a factorisation that outlives a solve. */
+#ifndef CF_MODEL_FEM_NEWTON_H
+#define CF_MODEL_FEM_NEWTON_H
+
+#include "model/fem/system.h"
+
+typedef enum {
+    CF_NEWTON_CONVERGED,
+    CF_NEWTON_DIVERGED,
+    CF_NEWTON_FOLDED,    /* the shape went where the mesh cannot follow */
+    CF_NEWTON_EXHAUSTED, /* the allowance of work ran out */
+    CF_NEWTON_NO_MEMORY
+} cf_outcome;
+
+typedef struct cf_newton cf_newton;
+
+/* Solves for the modes from `first` on, and holds the lower ones. It borrows the system, and needs
+ * cf_runtime_enter. NULL if memory is short. The caller frees it. */
+cf_newton *cf_newton_create(cf_system *system, int first, int width);
+void cf_newton_free(cf_newton *newton);
+
+/* How many modes are factorised together. It starts as given, and grows if GMRES is slow. */
+int cf_newton_width(const cf_newton *newton);
+
+/* Improves `state` until its relative error is about `tolerance`, and spoils it on failure. The
+ * work done is taken from `allowance`. It is counted and not timed, so that results repeat; a unit
+ * is roughly a second. */
+cf_outcome cf_newton_solve(cf_newton *newton, double *state, double tolerance, double *allowance);
+
+#endif

@@ -1,0 +1,145 @@
+#include "model/fem/plan.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How far two rungs may differ at normal accuracy: in V, and as a share of the other two. The finer
+ * rung is typically ten times closer than that. */
+static const double GOOD_ENOUGH[CF_RESULTS] = {3e-4, 5e-3, 5e-3};
+
+/* Two rungs can agree in one result by chance, so none claims less than this share of the worst
+ * result's error. */
+static const double SHARED_ERROR = 0.1;
+
+/* What rounding and the stand-ins for lambda = 0 and infinity leave, in the same units. */
+static const double LEAST_ERROR = 0.005;
+
+cf_plan cf_plan_for(const cf_case *problem)
+{
+    /* A centred object is cheap, and its threshold is sensitive. */
+    int extra = problem->eps == 0;
+    switch (problem->accuracy) {
+    case CF_ACCURACY_DRAFT:
+        return (cf_plan){3, 5, 20, 10};
+    case CF_ACCURACY_FINE:
+        return (cf_plan){5 + extra, CF_MAX_DEGREE, 0.05, 150};
+    default:
+        return (cf_plan){3 + extra, 6 + 2 * extra, 1, 30};
+    }
+}
+
+static int clamp(double count, int least, int most)
+{
+    return (int)fmax(least, fmin(most, ceil(count)));
+}
+
+static cf_grid choose_grid(const cf_case *problem)
+{
+    double inner_Re = problem->phi > 0 ? problem->phi * problem->Re * problem->d *
+                                             (problem->d + 2 * fabs(problem->eps)) / problem->lambda
+                                       : 0;
+    return (cf_grid){
+        .cap = 3,
+        .flank = 6,
+        .core = clamp(log(inner_Re / 10 + 1), 2, 6),
+        /* A row is at most about twice as far out as the one before. */
+        .ring = clamp(-log2(problem->d), 4, 12),
+        .tail = clamp(log2(problem->L) + 1, 3, 12),
+    };
+}
+
+cf_resolution cf_plan_first_rung(const cf_case *problem)
+{
+    /* The inverse of the gap around the object has Fourier coefficients that fall by `decay` from
+     * mode to mode, and the results' errors fall by its square. */
+    double ratio = fabs(problem->eps) / ((1 - problem->d) / 2);
+    double decay = ratio / (1 + sqrt(1 - ratio * ratio));
+    int modes = ratio == 0 ? 1 : 1 + clamp(log(3e-3) / (2 * log(decay)), 2, 9);
+    return (cf_resolution){choose_grid(problem), 2, modes};
+}
+
+static double amplitude(const cf_space *space, const double *state, int m)
+{
+    double sum = 0;
+    for (int i = 0; i < space->first_pressure; i++)
+        sum += state[m * space->stride + i] * state[m * space->stride + i];
+    return sqrt(sum);
+}
+
+cf_resolution cf_plan_next_rung(const cf_space *space, const double *state)
+{
+    cf_resolution next = space->resolution;
+    next.degree++;
+    int top = next.modes - 1;
+    if (top < 2)
+        return next;
+    /* Enough new modes to cut their share of the error fivefold, so that the difference between
+     * the rungs measures it. */
+    double last = amplitude(space, state, top), first = amplitude(space, state, 1);
+    double decay = fmin(0.9, pow(last / first, 1.0 / (top - 1)));
+    if (last > 1e-4 * first)
+        next.modes = clamp(next.modes + log(0.2) / (2 * log(decay)), 0, CF_MAX_MODES);
+    return next;
+}
+
+/* The usual size of f1 away from its roots, from inertia and from deformation. */
+static double usual_f1(const cf_case *problem)
+{
+    double d = problem->d;
+    return d * (4 * problem->Re + 100 * problem->Ca * d / (1 - d));
+}
+
+static double usual_force(const cf_case *problem)
+{
+    return usual_f1(problem) * (problem->eps == 0 ? 1 : fabs(problem->eps));
+}
+
+double cf_plan_tolerance(const cf_case *problem, int degree)
+{
+    /* The lift is a small part of the state if Re, Ca or the object is small. */
+    double area = problem->d * problem->d;
+    double signal = problem->Re > 0 || problem->Ca > 0 ? usual_force(problem) * area : area;
+    return fmax(1 * pow(10, -2 - fmin(degree, 6)) * fmin(1, 10 * signal), 1e-12);
+}
+
+double cf_plan_estimate(const cf_case *problem, const double *coarse, const double *fine,
+                        double *errors)
+{
+    /* extra_dp and the force pass through zero, so their usual sizes are added to the scales. */
+    double d = problem->d, eps = problem->eps;
+    double scales[CF_RESULTS] = {
+        1, fabs(fine[CF_RESULT_DP]) + d * d * d * (8 * d * d + 100 * eps * eps),
+        fabs(fine[CF_RESULT_FORCE]) + usual_force(problem)};
+    bool has_force = problem->Re > 0 || problem->Ca > 0;
+    double worst = 0;
+    for (int i = 0; i < CF_RESULTS; i++) {
+        errors[i] = fabs(fine[i] - coarse[i]);
+        if (i != CF_RESULT_FORCE || has_force)
+            worst = fmax(worst, errors[i] / (GOOD_ENOUGH[i] * scales[i]));
+    }
+    for (int i = 0; i < CF_RESULTS; i++)
+        errors[i] =
+            fmax(errors[i], fmax(SHARED_ERROR * worst, LEAST_ERROR) * GOOD_ENOUGH[i] * scales[i]);
+    /* Stokes flow around a sphere is reversible, so whatever force is found is error. */
+    if (!has_force)
+        errors[CF_RESULT_FORCE] = fmax(errors[CF_RESULT_FORCE], fabs(fine[CF_RESULT_FORCE]));
+    return worst;
+}
+
+static bool is_within(double a, double b, double factor)
+{
+    return a <= factor * b && b <= factor * a;
+}
+
+bool cf_plan_is_near(const cf_case *known, const cf_case *problem)
+{
+    cf_resolution had = cf_plan_first_rung(known), needed = cf_plan_first_rung(problem);
+    double gap = 1 - problem->d - 2 * fabs(problem->eps);
+    return known->accuracy == problem->accuracy && known->L == problem->L &&
+           memcmp(&had.grid, &needed.grid, sizeof had.grid) == 0 && had.modes >= needed.modes &&
+           (known->eps == 0) == (problem->eps == 0) && known->eps * problem->eps >= 0 &&
+           is_within(known->d, problem->d, 1.5) &&
+           is_within(1 - known->d - 2 * fabs(known->eps), gap, 1.5) &&
+           is_within(known->lambda, problem->lambda, 2) && is_within(known->phi, problem->phi, 2) &&
+           is_within(known->Re + 10, problem->Re + 10, 1.5) && is_within(known->Ca, problem->Ca, 2);
+}

@@ -1,0 +1,40 @@
+/* The choices of resolution and tolerance. A solve climbs a ladder of rungs, each with a higher
+ * degree and more modes than the last, until two of them agree. */
+#ifndef CF_MODEL_FEM_PLAN_H
+#define CF_MODEL_FEM_PLAN_H
+
+#include "model/fem/system.h"
+
+/* What a rung gives. The force is f, or f1 for a centred object. */
+enum {
+    CF_RESULT_V,
+    CF_RESULT_DP,
+    CF_RESULT_FORCE,
+    CF_RESULTS
+};
+
+typedef struct {
+    int least_degree, most_degree; /* of the last rung */
+    double strictness;             /* multiplies the errors that are good enough */
+    double allowance;              /* of work, as in newton.h */
+} cf_plan;
+
+cf_plan cf_plan_for(const cf_case *problem);
+
+cf_resolution cf_plan_first_rung(const cf_case *problem);
+
+/* The rung after one that was solved, with more modes the more slowly those of `state` decay. */
+cf_resolution cf_plan_next_rung(const cf_space *space, const double *state);
+
+/* Newton's tolerance, well below the discretisation error at that degree. */
+double cf_plan_tolerance(const cf_case *problem, int degree);
+
+/* Estimates the errors of `fine` from the rung below. Returns the largest of them, in units of what
+ * is good enough at normal accuracy. */
+double cf_plan_estimate(const cf_case *problem, const double *coarse, const double *fine,
+                        double *errors);
+
+/* Whether the resolution and the solution of one case suit another. */
+bool cf_plan_is_near(const cf_case *known, const cf_case *problem);
+
+#endif

@@ -1,0 +1,23 @@
+/* An approximate inverse of the Jacobian: exact within runs of neighbouring modes, and blind to
+ * the coupling between runs. With one run it is a direct solver. */
+#ifndef CF_MODEL_FEM_PRECONDITIONER_H
+#define CF_MODEL_FEM_PRECONDITIONER_H
+
+#include <petscsys.h>
+
+#include "model/fem/system.h"
+
+typedef struct cf_preconditioner cf_preconditioner;
+
+/* For the modes from `first` on, in runs of at most `width`. It borrows the system. The caller
+ * frees it, also after an error. */
+PetscErrorCode cf_preconditioner_create(cf_system *system, int first, int width,
+                                        cf_preconditioner **preconditioner);
+void cf_preconditioner_free(cf_preconditioner *preconditioner);
+
+PetscErrorCode cf_preconditioner_factorise(cf_preconditioner *preconditioner, const double *state);
+
+/* In place, on a vector laid out as a whole state. */
+PetscErrorCode cf_preconditioner_apply(cf_preconditioner *preconditioner, double *vector);
+
+#endif

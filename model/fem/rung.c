@@ -1,0 +1,143 @@
+#include "model/fem/rung.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Points on the way need only be good starts for the next. */
+static const double WAYSIDE_TOLERANCE = 1e-3;
+/* Continuation gives up at a step of this share of the way already made, or of the whole. */
+static const double LEAST_GAIN = 0.04, LEAST_STEP = 1e-3;
+
+static void release_stage(cf_stage *stage)
+{
+    cf_newton_free(stage->newton);
+    cf_system_free(stage->system);
+    *stage = (cf_stage){0};
+}
+
+/* The state is followed by room for a copy. */
+static bool create_stage(cf_stage *stage, const cf_resolution *resolution, int first, int width)
+{
+    *stage = (cf_stage){.system = cf_system_create(resolution)};
+    if (stage->system) {
+        CF_TAKE(&stage->system->pool, stage->state, 2 * stage->system->space.size);
+        stage->newton = cf_newton_create(stage->system, first, width);
+    }
+    if (stage->state && stage->newton)
+        return true;
+    release_stage(stage);
+    return false;
+}
+
+void cf_rung_release(cf_rung *rung)
+{
+    release_stage(&rung->flow);
+    release_stage(&rung->tilt);
+}
+
+bool cf_rung_move(cf_rung *rung, const cf_resolution *resolution)
+{
+    cf_stage next;
+    /* Wider runs cost too much to be chosen on a coarser rung's word. */
+    int width = rung->flow.newton && cf_newton_width(rung->flow.newton) > 1 ? 2 : 1;
+    if (!create_stage(&next, resolution, 0, width))
+        return false;
+    if (rung->flow.system)
+        cf_space_transfer(&rung->flow.system->space, rung->flow.state, &next.system->space,
+                          next.state);
+    else
+        rung->reach = -1;
+    cf_rung_release(rung);
+    rung->flow = next;
+    return true;
+}
+
+/* Keeps the shape, Ca eta, as Ca changes by 1 / factor. */
+static void scale_shape(cf_stage *stage, double factor)
+{
+    const cf_space *space = &stage->system->space;
+    for (int m = 0; m < space->resolution.modes; m++)
+        for (int l = 0; l < space->harmonics; l++)
+            stage->state[m * space->stride + space->first_harmonic + l] *= factor;
+}
+
+/* Tries for a share of the case's Re and Ca, and goes back if that fails. */
+static cf_outcome attempt(cf_rung *rung, const cf_case *problem, double share, double *allowance)
+{
+    cf_stage *flow = &rung->flow;
+    const cf_space *space = &flow->system->space;
+    double *kept = flow->state + space->size;
+    memcpy(kept, flow->state, space->size * sizeof *kept);
+    flow->system->Re = share * problem->Re;
+    flow->system->Ca = share * problem->Ca;
+    if (flow->system->Ca > 0)
+        scale_shape(flow, rung->reach / share);
+    double tolerance =
+        share < 1 ? WAYSIDE_TOLERANCE : cf_plan_tolerance(problem, space->resolution.degree);
+    cf_outcome outcome = cf_newton_solve(flow->newton, flow->state, tolerance, allowance);
+    if (outcome == CF_NEWTON_CONVERGED)
+        rung->reach = share;
+    else
+        memcpy(flow->state, kept, space->size * sizeof *kept);
+    return outcome;
+}
+
+static bool is_final(cf_outcome outcome)
+{
+    return outcome == CF_NEWTON_EXHAUSTED || outcome == CF_NEWTON_NO_MEMORY;
+}
+
+cf_outcome cf_rung_solve(cf_rung *rung, const cf_case *problem, double *allowance)
+{
+    cf_system_set(rung->flow.system, problem, problem->eps);
+    if (problem->Re == 0 && problem->Ca == 0)
+        return attempt(rung, problem, 1, allowance);
+    cf_outcome outcome = CF_NEWTON_CONVERGED;
+    if (rung->reach > 0) {
+        outcome = attempt(rung, problem, rung->reach, allowance);
+        if (is_final(outcome) || (outcome == CF_NEWTON_CONVERGED && rung->reach == 1))
+            return outcome;
+    }
+    /* From the start, also if what a coarser rung found was an artefact of its coarseness. */
+    if (rung->reach <= 0 || outcome != CF_NEWTON_CONVERGED) {
+        memset(rung->flow.state, 0, rung->flow.system->space.size * sizeof *rung->flow.state);
+        rung->reach = -1;
+        outcome = attempt(rung, problem, 0, allowance);
+        if (outcome != CF_NEWTON_CONVERGED)
+            return outcome;
+    }
+    double step = rung->reach > 0 ? rung->reach / 4 : 1;
+    while (rung->reach < 1 && !is_final(outcome)) {
+        step = fmin(step, 1 - rung->reach);
+        outcome = attempt(rung, problem, fmin(1, rung->reach + step + 1e-15), allowance);
+        if (outcome != CF_NEWTON_CONVERGED && step < fmax(LEAST_STEP, LEAST_GAIN * rung->reach))
+            break;
+        step *= outcome == CF_NEWTON_CONVERGED ? 1.5 : 1 / 3.0;
+    }
+    return outcome;
+}
+
+cf_outcome cf_rung_adjust(cf_rung *rung, const cf_case *problem, double *allowance)
+{
+    cf_system_set(rung->flow.system, problem, problem->eps);
+    return attempt(rung, problem, 1, allowance);
+}
+
+/* The wall is moved by a hair, and mode 1 alone is solved for: to first order in the offset, no
+ * other mode changes. */
+cf_outcome cf_rung_tilt(cf_rung *rung, const cf_case *problem, double *f1, double *allowance)
+{
+    const cf_space *space = &rung->flow.system->space;
+    cf_resolution resolution = space->resolution;
+    resolution.modes = 2;
+    cf_stage *tilt = &rung->tilt;
+    if (!tilt->system && !create_stage(tilt, &resolution, 1, 1))
+        return CF_NEWTON_NO_MEMORY;
+    double eps = CF_TILT * (1 - problem->d) / 2;
+    cf_system_set(tilt->system, problem, eps);
+    memcpy(tilt->state, rung->flow.state, space->size * sizeof *tilt->state);
+    cf_outcome outcome = cf_newton_solve(tilt->newton, tilt->state,
+                                         cf_plan_tolerance(problem, resolution.degree), allowance);
+    *f1 = cf_system_scalar(tilt->system, tilt->state, 1, CF_FORCE) / eps;
+    return outcome;
+}

@@ -1,0 +1,94 @@
+#include "model/fem/runtime.h"
+
+#include <cblas.h>
+#include <petscsys.h>
+#include <stdbool.h>
+#include <stdlib.h>
+
+#include "common/fail.h"
+
+/* A lone process needs no helper daemon, no network and no survey of the hardware. Looking for them
+ * takes Open MPI longer than most solves. */
+static const char *const LONE_PROCESS[][2] = {
+    {"OMPI_MCA_ess_singleton_isolated", "1"},
+    {"OMPI_MCA_btl", "self"},
+    {"OMPI_MCA_pml", "ob1"},
+};
+
+static bool has_launcher(void)
+{
+    static const char *const SIGNS[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD"};
+    for (int i = 0; i < CF_COUNT(SIGNS); i++)
+        if (getenv(SIGNS[i]))
+            return true;
+    return false;
+}
+
+static void stop_mpi(void)
+{
+    int stopped;
+    if (MPI_Finalized(&stopped) == MPI_SUCCESS && !stopped)
+        MPI_Finalize();
+}
+
+/* The environment is put back, so that the caller's children do not inherit the settings. */
+static bool start_mpi(void)
+{
+    bool alone = !has_launcher(), is_ours[CF_COUNT(LONE_PROCESS)];
+    for (int i = 0; i < CF_COUNT(LONE_PROCESS); i++)
+        is_ours[i] = alone && !getenv(LONE_PROCESS[i][0]) &&
+                     setenv(LONE_PROCESS[i][0], LONE_PROCESS[i][1], 0) == 0;
+    int provided, code = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    for (int i = 0; i < CF_COUNT(LONE_PROCESS); i++)
+        if (is_ours[i])
+            unsetenv(LONE_PROCESS[i][0]);
+    return code == MPI_SUCCESS && atexit(stop_mpi) == 0;
+}
+
+/* MPI_Finalize deletes the attributes of MPI_COMM_SELF first, so this runs while MPI still works,
+ * whoever stops it. */
+static int stop_petsc(MPI_Comm communicator, int key, void *value, void *user)
+{
+    (void)communicator, (void)key, (void)value, (void)user;
+    if (PetscInitializeCalled)
+        PetscFinalize();
+    return MPI_SUCCESS;
+}
+
+static bool start_petsc(void)
+{
+    static char program[] = "capflow", no_files[] = "-skip_petscrc",
+                no_signals[] = "-no_signal_handler";
+    static char *words[] = {program, no_files, no_signals, NULL};
+    char **arguments = words;
+    int count = CF_COUNT(words) - 1, key;
+    /* Each rank solves alone, and may be the only one that ever does. */
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+    return PetscInitialize(&count, &arguments, NULL, NULL) == 0 &&
+           MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, stop_petsc, &key, NULL) == MPI_SUCCESS &&
+           MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL) == MPI_SUCCESS;
+}
+
+cf_status cf_runtime_enter(cf_runtime *runtime, cf_error *error)
+{
+    int started, stopped;
+    MPI_Initialized(&started);
+    MPI_Finalized(&stopped);
+    if (stopped)
+        return cf_fail(error, CF_CANNOT_RUN,
+                       "MPI has been stopped in this process and cannot start again: solve before "
+                       "MPI_Finalize or PetscFinalize");
+    if ((!started && !start_mpi()) || (!PetscInitializeCalled && !start_petsc()) ||
+        PetscPushErrorHandler(PetscReturnErrorHandler, NULL) != 0)
+        return cf_fail(error, CF_CANNOT_RUN,
+                       "PETSc could not start: check that it and MPI are installed");
+    runtime->blas_threads = openblas_get_num_threads();
+    openblas_set_num_threads(1);
+    return CF_OK;
+}
+
+void cf_runtime_leave(const cf_runtime *runtime)
+{
+    openblas_set_num_threads(runtime->blas_threads);
+    PetscPopErrorHandler();
+}

@@ -1,0 +1,193 @@
+#include "model/fem/space.h"
+
+#include <assert.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    int index;
+    bool on_axis, on_wall;
+} node;
+
+int cf_space_element(const cf_space *space, cf_block block, int column, int row)
+{
+    const cf_grid *grid = &space->resolution.grid;
+    if (block == CF_TAIL)
+        return (grid->core + grid->ring) * space->around + row * grid->cap + column;
+    return (block == CF_RING ? grid->core + row : row) * space->around + column;
+}
+
+/* Node i of row j, counted through the core and the ring. Row 0 is the centre, a single node. */
+static node polar_node(const cf_space *space, int i, int j)
+{
+    const cf_grid *grid = &space->resolution.grid;
+    int degree = space->resolution.degree, last = space->around * degree, cap = grid->cap * degree;
+    return (node){
+        .index = j == 0 ? 0 : 1 + (j - 1) * (last + 1) + i,
+        .on_axis = j == 0 || i == 0 || i == last,
+        .on_wall = j == (grid->core + grid->ring) * degree && i >= cap && i <= last - cap,
+    };
+}
+
+static node tail_node(const cf_space *space, int i, int j)
+{
+    const cf_grid *grid = &space->resolution.grid;
+    int degree = space->resolution.degree, last = space->around * degree, cap = grid->cap * degree;
+    int rim = (grid->core + grid->ring) * degree;
+    if (j == 0)
+        return polar_node(space, i, rim);
+    if (j == (2 * grid->tail + 1) * degree)
+        return polar_node(space, last - i, rim);
+    int first = polar_node(space, last, rim).index + 1;
+    return (node){first + (j - 1) * (cap + 1) + i, .on_axis = i == 0, .on_wall = i == cap};
+}
+
+static node element_node(const cf_space *space, const cf_element *element, int a, int b)
+{
+    int degree = space->resolution.degree;
+    int i = element->column * degree + a, j = element->row * degree + b;
+    if (element->block == CF_TAIL)
+        return tail_node(space, i, j);
+    return polar_node(space, i,
+                      element->block == CF_RING ? space->resolution.grid.core * degree + j : j);
+}
+
+/* A velocity that is single-valued on the axis has only u_z in mode 0 there, and in mode 1 only
+ * one vector along x, which u_r and u_theta share. */
+static int velocity_slot(const cf_space *space, int kind, int field, node at)
+{
+    if (at.on_wall || (kind == 0 && field == CF_UTHETA))
+        return -1;
+    if (!at.on_axis || (kind == 0 && field == CF_UZ))
+        return field * space->nodes + at.index;
+    return kind == 1 && field != CF_UZ ? CF_UR * space->nodes + at.index : -1;
+}
+
+/* Two degrees below the velocity in each direction, completed to a total degree of one below. The
+ * two added terms gain an order of accuracy for almost nothing. */
+static bool has_pressure(int degree, int a, int b)
+{
+    return a + b < degree || (a <= degree - 2 && b <= degree - 2);
+}
+
+static void number_unknowns(cf_space *space)
+{
+    const cf_grid *grid = &space->resolution.grid;
+    int n = space->basis.nodes, next = space->first_pressure;
+    for (int e = 0; e < space->elements; e++)
+        for (int i = 0; i < n * n; i++) {
+            node at = element_node(space, &space->element[e], i % n, i / n);
+            int pressure = has_pressure(n - 1, i % n, i / n) ? next++ : -1;
+            for (int kind = 0; kind < CF_MODE_KINDS; kind++)
+                for (int field = 0; field < CF_FIELDS; field++)
+                    space->slots[kind][(e * CF_FIELDS + field) * n * n + i] =
+                        field == CF_PRESSURE ? pressure : velocity_slot(space, kind, field, at);
+        }
+    /* The level of pressure is set in an element that is its own fore-aft mirror image. */
+    int gauge = cf_space_element(space, CF_TAIL, grid->cap - 1, grid->tail);
+    space->slots[0][(gauge * CF_FIELDS + CF_PRESSURE) * n * n] = -1;
+    space->first_harmonic = next;
+    space->first_scalar = next + space->harmonics;
+    space->stride = space->first_scalar + CF_SCALARS;
+    space->size = space->stride * space->resolution.modes;
+}
+
+static void list_elements(cf_space *space)
+{
+    const cf_grid *grid = &space->resolution.grid;
+    const int rows[] = {grid->core, grid->ring, 2 * grid->tail + 1};
+    for (cf_block block = CF_CORE; block <= CF_TAIL; block++)
+        for (int row = 0; row < rows[block]; row++)
+            for (int column = 0; column < (block == CF_TAIL ? grid->cap : space->around); column++)
+                space->element[cf_space_element(space, block, column, row)] =
+                    (cf_element){block, column, row};
+}
+
+/* Enough planes to integrate a product of three modes exactly. */
+static void place_planes(cf_space *space)
+{
+    space->planes = 3 * (space->resolution.modes - 1) / 2 + 1;
+    for (int k = 0; k < space->planes; k++) {
+        space->theta[k] = M_PI * (k + 0.5) / space->planes;
+        for (int m = 0; m < CF_MAX_MODES; m++) {
+            space->cosine[k][m] = cos(m * space->theta[k]);
+            space->sine[k][m] = sin(m * space->theta[k]);
+        }
+    }
+}
+
+bool cf_space_init(cf_space *space, const cf_resolution *resolution, cf_pool *pool)
+{
+    const cf_grid *grid = &resolution->grid;
+    int degree = resolution->degree, n = degree + 1;
+    assert(resolution->modes >= 1 && resolution->modes <= CF_MAX_MODES);
+    space->resolution = *resolution;
+    space->around = 2 * grid->cap + grid->flank;
+    space->elements = cf_space_element(space, CF_TAIL, 0, 2 * grid->tail + 1);
+    space->nodes =
+        tail_node(space, grid->cap * degree, (2 * grid->tail + 1) * degree - 1).index + 1;
+    space->first_pressure = CF_PRESSURE * space->nodes;
+    /* Each harmonic constrains the normal velocity, so there must be fewer than nodes. */
+    space->harmonics = space->around * degree * 6 / 12 + 1;
+    CF_TAKE(pool, space->element, space->elements);
+    for (int kind = 0; kind < CF_MODE_KINDS; kind++)
+        CF_TAKE(pool, space->slots[kind], space->elements * CF_FIELDS * n * n);
+    if (pool->failed || !cf_basis_init(&space->basis, degree))
+        return false;
+    list_elements(space);
+    number_unknowns(space);
+    place_planes(space);
+    return true;
+}
+
+static double combine(const cf_space *space, const double *mode, const int *slots,
+                      const double *across, const double *along)
+{
+    int n = space->basis.nodes;
+    double sum = 0;
+    for (int b = 0; b < n; b++)
+        for (int a = 0; a < n; a++)
+            if (slots[b * n + a] >= 0)
+                sum += across[a] * along[b] * mode[slots[b * n + a]];
+    return sum;
+}
+
+double cf_space_value(const cf_space *space, const double *state, int m, int element, int field,
+                      double xi, double zeta)
+{
+    cf_family family = field == CF_PRESSURE ? CF_LEGENDRE : CF_LAGRANGE;
+    double across[CF_MAX_NODES], along[CF_MAX_NODES];
+    cf_basis_evaluate(&space->basis, family, xi, across);
+    cf_basis_evaluate(&space->basis, family, zeta, along);
+    return combine(space, state + m * space->stride, cf_space_slots(space, m, element, field),
+                   across, along);
+}
+
+void cf_space_transfer(const cf_space *from, const double *state, const cf_space *to,
+                       double *result)
+{
+    /* Velocities are interpolated at the new nodes; Legendre coefficients carry over. */
+    int n = to->basis.nodes;
+    double lagrange[CF_MAX_NODES][CF_MAX_NODES], identity[CF_MAX_NODES][CF_MAX_NODES] = {{0}};
+    for (int a = 0; a < n; a++) {
+        cf_basis_evaluate(&from->basis, CF_LAGRANGE, to->basis.node[a], lagrange[a]);
+        identity[a][a] = 1;
+    }
+    memset(result, 0, to->size * sizeof *result);
+    for (int m = 0; m < to->resolution.modes && m < from->resolution.modes; m++) {
+        const double *source = state + m * from->stride;
+        double *target = result + m * to->stride;
+        for (int e = 0; e < to->elements; e++)
+            for (int field = 0; field < CF_FIELDS; field++) {
+                const int *slots = cf_space_slots(to, m, e, field);
+                double(*table)[CF_MAX_NODES] = field == CF_PRESSURE ? identity : lagrange;
+                for (int i = 0; i < n * n; i++)
+                    if (slots[i] >= 0)
+                        target[slots[i]] = combine(from, source, cf_space_slots(from, m, e, field),
+                                                   table[i % n], table[i / n]);
+            }
+        for (int l = 0; l < to->harmonics && l < from->harmonics; l++)
+            target[to->first_harmonic + l] = source[from->first_harmonic + l];
+        memcpy(target + to->first_scalar, source + from->first_scalar, CF_SCALARS * sizeof *target);
+    }
+}

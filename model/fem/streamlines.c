@@ -1,0 +1,195 @@
+/* Streamlines in the plane of symmetry. That plane is cut into triangles with a linear velocity on
+ * each. Lines start from even spacings across the middle and the two ends of the view, wherever no
+ * earlier line has passed, and run both ways until they leave, stall or close. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/fail.h"
+#include "model/fem/field.h"
+
+enum {
+    CUTS = 8,         /* pairs of triangles along each side of a tile */
+    ACROSS = 24,      /* lines across the bore */
+    MOST_STEPS = 3000 /* each way */
+};
+
+typedef struct {
+    double z, x;
+} pair;
+
+typedef struct {
+    pair at, velocity;
+} vertex;
+
+/* A tile in one of the two half-planes. */
+typedef struct {
+    vertex vertices[CUTS + 1][CUTS + 1];
+    pair low, high;
+    bool is_inside;
+} sheet;
+
+typedef struct {
+    sheet *sheets;
+    int count, recent;
+    double half_length, step;
+    bool is_inside; /* the phase of the line in hand, which it never leaves */
+    pair *points;
+    int used, room;
+} tracer;
+
+static void sample_sheet(cf_field field, int tile, double theta, sheet *out)
+{
+    *out = (sheet){.low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}};
+    out->is_inside = cf_field_is_inside(field, tile);
+    for (int b = 0; b <= CUTS; b++)
+        for (int a = 0; a <= CUTS; a++) {
+            cf_field_sample s = cf_field_at(field, tile, (double)a / CUTS, (double)b / CUTS, theta);
+            pair at = {s.position[2], s.position[0]};
+            out->vertices[b][a] = (vertex){at, {s.velocity[2], s.velocity[0]}};
+            out->low = (pair){fmin(out->low.z, at.z), fmin(out->low.x, at.x)};
+            out->high = (pair){fmax(out->high.z, at.z), fmax(out->high.x, at.x)};
+        }
+}
+
+static double cross(pair origin, pair a, pair b)
+{
+    return (a.z - origin.z) * (b.x - origin.x) - (a.x - origin.x) * (b.z - origin.z);
+}
+
+static bool in_triangle(const vertex *a, const vertex *b, const vertex *c, pair at, pair *velocity)
+{
+    const double slack = -1e-9;
+    double area = cross(a->at, b->at, c->at);
+    double u = cross(at, b->at, c->at) / area, v = cross(at, c->at, a->at) / area, w = 1 - u - v;
+    if (!(u >= slack && v >= slack && w >= slack))
+        return false;
+    *velocity = (pair){u * a->velocity.z + v * b->velocity.z + w * c->velocity.z,
+                       u * a->velocity.x + v * b->velocity.x + w * c->velocity.x};
+    return true;
+}
+
+static bool in_sheet(const sheet *tile, pair at, pair *velocity)
+{
+    if (at.z < tile->low.z || at.z > tile->high.z || at.x < tile->low.x || at.x > tile->high.x)
+        return false;
+    for (int b = 0; b < CUTS; b++)
+        for (int a = 0; a < CUTS; a++) {
+            const vertex *lower = &tile->vertices[b][a], *upper = &tile->vertices[b + 1][a];
+            if (in_triangle(lower, lower + 1, upper + 1, at, velocity) ||
+                in_triangle(lower, upper + 1, upper, at, velocity))
+                return true;
+        }
+    return false;
+}
+
+/* The unit vector along the flow. False outside the view or the phase, and where the flow stalls.
+ */
+static bool heading(tracer *self, pair at, pair *unit)
+{
+    for (int i = 0; i < self->count && fabs(at.z) <= self->half_length; i++) {
+        int index = (self->recent + i) % self->count;
+        pair velocity;
+        if (self->sheets[index].is_inside != self->is_inside ||
+            !in_sheet(&self->sheets[index], at, &velocity))
+            continue;
+        double speed = hypot(velocity.z, velocity.x);
+        self->recent = index;
+        *unit = (pair){velocity.z / speed, velocity.x / speed};
+        /* Slower than this is the rounding inside a bead that does not spin. */
+        return speed > 1e-5;
+    }
+    return false;
+}
+
+static pair advance(pair from, double length, pair unit)
+{
+    return (pair){from.z + length * unit.z, from.x + length * unit.x};
+}
+
+/* Appends the path from `at` by the midpoint rule. True if it turned all the way round. */
+static bool follow(tracer *self, pair at, double step)
+{
+    pair unit, middle, last = {0};
+    double turned = 0;
+    for (int i = 0; i < MOST_STEPS && fabs(turned) < 2 * M_PI + 0.05; i++) {
+        if (!heading(self, at, &unit) || !heading(self, advance(at, step / 2, unit), &middle))
+            return false;
+        double along = last.z * middle.z + last.x * middle.x;
+        if (along < 0)
+            return false;
+        if (i > 0)
+            turned += atan2(cross((pair){0}, last, middle), along);
+        last = middle;
+        at = self->points[self->used++] = advance(at, step, middle);
+    }
+    return fabs(turned) >= 2 * M_PI;
+}
+
+/* False if memory is short. */
+static bool add_line(tracer *self, pair seed, double spacing)
+{
+    pair unit;
+    if (!heading(self, seed, &unit))
+        return true;
+    for (const pair *point = self->points; point < self->points + self->used; point++)
+        if (fabs(point->z - seed.z) < self->step && fabs(point->x - seed.x) < 0.7 * spacing)
+            return true;
+    if (self->used + 2 * MOST_STEPS + 2 > self->room) {
+        self->room = 2 * self->room + 2 * MOST_STEPS + 2;
+        pair *grown = realloc(self->points, self->room * sizeof *grown);
+        if (!grown)
+            return false;
+        self->points = grown;
+    }
+    int first = self->used;
+    bool is_closed = follow(self, seed, -self->step);
+    for (int i = first, j = self->used - 1; i < j; i++, j--) {
+        pair kept = self->points[i];
+        self->points[i] = self->points[j];
+        self->points[j] = kept;
+    }
+    self->points[self->used++] = seed;
+    if (!is_closed)
+        follow(self, seed, self->step);
+    self->points[self->used++] = (pair){NAN, NAN};
+    return true;
+}
+
+static bool add_lines(tracer *self, const cf_mesh *mesh)
+{
+    const double stations[] = {0, -0.98 * self->half_length, 0.98 * self->half_length};
+    bool ok = true;
+    double spacing = 1.0 / ACROSS;
+    self->step = spacing / 8;
+    for (int i = 0; ok && i < CF_COUNT(stations) * ACROSS; i++)
+        ok = add_line(self, (pair){stations[i / ACROSS], (i % ACROSS + 0.5) * spacing - 0.5},
+                      spacing);
+    spacing = fmin(spacing, mesh->radius / 4);
+    self->step = spacing / 12;
+    self->is_inside = true;
+    for (int i = 0; ok && i < 2 * ACROSS; i++)
+        ok = add_line(self, (pair){0, mesh->eps + (i - ACROSS + 0.5) * spacing}, spacing);
+    return ok;
+}
+
+cf_status cf_field_streamlines(cf_field field, double half_length, double **points, int *count,
+                               cf_error *error)
+{
+    const cf_mesh *mesh = &field.system->mesh;
+    tracer self = {.count = 2 * cf_field_tiles(field),
+                   .half_length = fmin(half_length, mesh->L / 2)};
+    self.sheets = malloc(self.count * sizeof *self.sheets);
+    if (!self.sheets)
+        return cf_no_memory(error);
+    for (int i = 0; i < self.count; i++)
+        sample_sheet(field, i / 2, i % 2 * M_PI, &self.sheets[i]);
+    bool ok = add_lines(&self, mesh);
+    free(self.sheets);
+    if (!ok) {
+        free(self.points);
+        return cf_no_memory(error);
+    }
+    *points = (double *)self.points;
+    *count = self.used;
+    return CF_OK;
+}

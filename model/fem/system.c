@@ -1,0 +1,48 @@
+#include "model/fem/system.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "model/fem/bulk.h"
+#include "model/fem/surface.h"
+
+/* A bead or a bubble is a drop of this viscosity ratio or its inverse. Results differ from the
+ * limit by a few millionths; a wider range would lose as much to rounding. */
+static const double EXTREME_LAMBDA = 1e6;
+
+cf_system *cf_system_create(const cf_resolution *resolution)
+{
+    cf_system *system = calloc(1, sizeof *system);
+    if (system && cf_space_init(&system->space, resolution, &system->pool) &&
+        cf_surface_create(system) && cf_bulk_create(system))
+        return system;
+    cf_system_free(system);
+    return NULL;
+}
+
+void cf_system_free(cf_system *system)
+{
+    if (system)
+        cf_pool_release(&system->pool);
+    free(system);
+}
+
+void cf_system_set(cf_system *system, const cf_case *problem, double eps)
+{
+    system->lambda = fmin(fmax(problem->lambda, 1 / EXTREME_LAMBDA), EXTREME_LAMBDA);
+    system->phi = problem->phi;
+    system->Re = problem->Re;
+    system->Ca = problem->Ca;
+    system->mesh = cf_mesh_design(&system->space.resolution.grid, problem);
+    system->mesh.eps = eps;
+    cf_surface_place(system);
+    cf_bulk_place(system);
+}
+
+bool cf_system_residual(cf_system *system, const double *state, double *residual)
+{
+    memset(residual, 0, system->space.size * sizeof *residual);
+    cf_surface_add(system, state, residual);
+    return cf_bulk_add(system, state, residual);
+}

@@ -1,0 +1,134 @@
+/* Element matrices, derived from the same physics as the residual. It is quadratic in its inputs,
+ * so a central difference gives its derivative exactly. A block between two modes sums that over
+ * the planes first, and then over one direction of the Gauss points at a time. */
+#include <math.h>
+#include <string.h>
+
+#include "model/fem/kernel.h"
+
+/* The bulk modulus over the viscosity outside. Inside it is scaled by sqrt(lambda), to stay far
+ * above the greater viscosity and within the precision of the lesser. */
+#define STIFFNESS 1e7
+
+static cf_lanes *tangent_entry(const cf_system *system, int output, int input, int plane)
+{
+    int points = system->space.basis.points;
+    return system->bulk->tangent +
+           ((output * INPUTS + input) * system->space.planes + plane) * points * points;
+}
+
+CF_CLONED static void linearise_plane(cf_system *system, const double *state, int plane)
+{
+    const cf_bulk *bulk = system->bulk;
+    int points = system->space.basis.points;
+    cf_lanes compliance = (bulk->outside + (1 - bulk->outside) / sqrt(system->lambda)) / STIFFNESS;
+    for (int q = 0; q < points * points; q++) {
+        cf_site site;
+        cf_lanes in[INPUTS], above[INPUTS], below[INPUTS];
+        locate_site(system, state, plane, q, &site);
+        for (int i = 0; i < INPUTS; i++)
+            in[i] = bulk->input[i][q];
+        for (int i = 0; i < INPUTS; i++) {
+            in[i] = bulk->input[i][q] + 0.5;
+            physics(bulk, &site, in, above);
+            in[i] = bulk->input[i][q] - 0.5;
+            physics(bulk, &site, in, below);
+            in[i] = bulk->input[i][q];
+            for (int o = 0; o < INPUTS; o++)
+                tangent_entry(system, o, i, plane)[q] = above[o] - below[o];
+        }
+        tangent_entry(system, PRESSURE, PRESSURE, plane)[q] = -compliance * site.volume;
+    }
+}
+
+void cf_bulk_linearise(cf_system *system, const double *state, int batch)
+{
+    const cf_shift *shifts = cf_surface_shifts(system, state);
+    cf_kernel_load(system, state, batch);
+    for (int plane = 0; plane < system->space.planes; plane++) {
+        cf_kernel_interpolate(system, state, shifts, batch, plane);
+        linearise_plane(system, state, plane);
+    }
+}
+
+/* One member of the jet of a component's basis functions. */
+typedef struct {
+    cf_component of;
+    int member;
+} factor;
+
+CF_INLINE double wave_of(const cf_space *space, factor f, int plane)
+{
+    return f.member == D_THETA ? cf_space_wave_slope(space, f.of.field, f.of.m, plane)
+                               : cf_space_wave(space, f.of.field, f.of.m, plane);
+}
+
+/* The polynomials of a factor in the direction D_XI or D_ZETA. */
+CF_INLINE cf_family family_of(factor f, int direction)
+{
+    if (f.of.field == CF_PRESSURE)
+        return CF_LEGENDRE;
+    return f.member == direction ? CF_SLOPE : CF_LAGRANGE;
+}
+
+CF_INLINE void add_planes(const cf_system *system, factor test, factor trial,
+                          cf_lanes *restrict sum)
+{
+    const cf_space *space = &system->space;
+    int count = space->basis.points * space->basis.points;
+    for (int plane = 0; plane < space->planes; plane++) {
+        double waves = wave_of(space, test, plane) * wave_of(space, trial, plane);
+        const cf_lanes *entry = tangent_entry(system, test.of.field * JET + test.member,
+                                              trial.of.field * JET + trial.member, plane);
+        for (int q = 0; q < count; q++)
+            sum[q] += waves * entry[q];
+    }
+}
+
+/* A derivative in theta has the polynomials of the value, so the two are summed as one. */
+CF_INLINE void sum_planes(const cf_system *system, factor test, factor trial, cf_lanes *sum)
+{
+    int points = system->space.basis.points;
+    bool test_turns = test.member == VALUE && test.of.field != CF_PRESSURE;
+    bool trial_turns = trial.member == VALUE && trial.of.field != CF_PRESSURE;
+    factor turned_test = {test.of, D_THETA}, turned_trial = {trial.of, D_THETA};
+    memset(sum, 0, sizeof *sum * points * points);
+    add_planes(system, test, trial, sum);
+    if (test_turns)
+        add_planes(system, turned_test, trial, sum);
+    if (trial_turns)
+        add_planes(system, test, turned_trial, sum);
+    if (test_turns && trial_turns)
+        add_planes(system, turned_test, turned_trial, sum);
+}
+
+CF_CLONED static void make_block(cf_system *system, cf_component of_test, cf_component of_trial)
+{
+    cf_bulk *bulk = system->bulk;
+    int pairs = system->space.basis.nodes * system->space.basis.nodes;
+    int points = system->space.basis.points;
+    int tests = of_test.field == CF_PRESSURE ? 1 : D_THETA;
+    int trials = of_trial.field == CF_PRESSURE ? 1 : D_THETA;
+    cf_lanes sum[GAUSS_SQUARE], half[SQUARE * CF_MAX_POINTS];
+    /* Terms with the same polynomials in zeta share the second, costlier contraction. */
+    for (int kind = 0; kind < 4; kind++) {
+        const double *along = NULL;
+        for (int term = 0; term < tests * trials; term++) {
+            factor test = {of_test, term / trials}, trial = {of_trial, term % trials};
+            if (2 * (test.member == D_ZETA) + (trial.member == D_ZETA) != kind)
+                continue;
+            sum_planes(system, test, trial, sum);
+            contract(bulk->products[family_of(test, D_XI)][family_of(trial, D_XI)], pairs, points,
+                     points, sum, along != NULL, half);
+            along = bulk->products[family_of(test, D_ZETA)][family_of(trial, D_ZETA)];
+        }
+        if (along)
+            contract(along, pairs, points, pairs, half, kind > 0, bulk->block);
+    }
+}
+
+const cf_lanes *cf_bulk_block(cf_system *system, cf_component test, cf_component trial)
+{
+    make_block(system, test, trial);
+    return system->bulk->block;
+}
