@@ -10,6 +10,7 @@
  * survive this, the rough samples misled, and the survey is made again with full ones. */
 #include "model/zeros.h"
 
+#include <assert.h>
 #include <gsl/gsl_interp.h>
 #include <gsl/gsl_roots.h>
 #include <math.h>
@@ -47,6 +48,7 @@ static cf_status add_knot(survey *knots, double x, cf_error *error)
                        "the force is too ragged for its zeros to be found; try a finer accuracy");
     cf_sample sample;
     CF_TRY(knots->search->sampler(knots->search->user, x, knots->rough, &sample, error));
+    assert(isfinite(sample.y) && isfinite(sample.V));
     int i = knots->count++;
     for (; i > 0 && knots->x[i - 1] > x; i--) {
         knots->x[i] = knots->x[i - 1];

@@ -1,0 +1,351 @@
+/* capflow model: one prediction. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/commands.h"
+#include "common/json.h"
+#include "common/text.h"
+#include "compare/map/field.h"
+#include "model/describe.h"
+#include "model/force.h"
+#include "model/from_settings.h"
+
+typedef struct {
+    const cli_call *call;
+    cf_flow flow;
+    cf_case problem;
+    cf_solver *solver;
+    cf_field_folders folders;
+    json_t *answer;
+} query;
+
+static bool is_given(const query *ask, const char *setting)
+{
+    return cf_settings_source(ask->call->settings, setting) != NULL;
+}
+
+static bool wants_fields(const query *ask)
+{
+    return ask->folders.vtk || ask->folders.figure;
+}
+
+static void warn_if_ignored(const query *ask, const char *setting, double value)
+{
+    if (is_given(ask, setting) && value != 0)
+        cf_warn(ask->call->monitor, "model %s ignores --%s", ask->call->operand, setting);
+}
+
+/* Re and Ca are 0 by default, which is not what someone who gives La or the fluids means. */
+static cf_status check_flow_is_known(const query *ask, cf_error *error)
+{
+    const cf_flow *flow = &ask->flow;
+    if (is_given(ask, "La") && isnan(flow->Re) && !(flow->Ca > 0))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "La is only the ratio Re / Ca: give --Re or --Ca with it");
+    bool physical = is_given(ask, "viscosity") || is_given(ask, "flow_rate") ||
+                    is_given(ask, "mean_velocity") || is_given(ask, "tension");
+    if (physical && isnan(flow->Re))
+        cf_warn(ask->call->monitor,
+                "Re is taken as 0: it needs the bore, the flow rate, viscosity and density");
+    if (physical && isnan(flow->Ca))
+        cf_warn(ask->call->monitor,
+                "Ca is taken as 0: it needs the bore, the flow rate, viscosity and tension");
+    return CF_OK;
+}
+
+static void describe_case(const query *ask, bool with_eps, bool with_flow)
+{
+    const cf_case *problem = &ask->problem;
+    cf_json_set_number(ask->answer, "d", problem->d);
+    if (with_eps)
+        cf_json_set_number(ask->answer, "eps", problem->eps);
+    cf_describe_object(ask->answer, problem);
+    if (with_flow)
+        cf_describe_flow(ask->answer, problem, problem->Re / problem->Ca);
+}
+
+static cf_status answer_correlation(query *ask, cf_error *error)
+{
+    double V = NAN;
+    bool in_range = false;
+    CF_TRY(cf_model_correlation(&ask->problem, &V, &in_range, error));
+    if (!in_range)
+        cf_warn(ask->call->monitor, "the correlation is outside its range, d from 0.1 to 0.9 and "
+                                    "eps up to 0.9 of contact; use `capflow model velocity`");
+    cf_json_set_number(ask->answer, "d", ask->problem.d);
+    cf_json_set_number(ask->answer, "eps", ask->problem.eps);
+    cf_json_set_number(ask->answer, "lambda", ask->problem.lambda);
+    cf_json_set_number(ask->answer, "V", V);
+    json_object_set_new(ask->answer, "in_range", json_boolean(in_range));
+    return CF_OK;
+}
+
+static cf_status solve(query *ask, cf_fem_model model, cf_prediction *result, cf_error *error)
+{
+    if (wants_fields(ask))
+        CF_TRY(cf_field_export(model, &ask->problem, ask->folders, result, error));
+    else if (model == CF_FEM_VELOCITY)
+        CF_TRY(cf_model_velocity(ask->solver, &ask->problem, result, error));
+    else if (model == CF_FEM_STABILITY)
+        CF_TRY(cf_model_stability(ask->solver, &ask->problem, result, error));
+    else
+        CF_TRY(cf_model_general(ask->solver, &ask->problem, result, error));
+    describe_case(ask, model != CF_FEM_STABILITY, model != CF_FEM_VELOCITY);
+    cf_describe_value(ask->answer, "V", result->V, result->V_err);
+    cf_describe_value(ask->answer, "extra_dp", result->extra_dp, result->extra_dp_err);
+    if (model == CF_FEM_VELOCITY)
+        return CF_OK;
+    cf_json_set_number(ask->answer, "deformation", result->deformation);
+    json_t *outline = json_array();
+    for (int k = 0; k < CF_OUTLINE_POINTS; k++)
+        json_array_append_new(outline, cf_json_number(result->outline[k]));
+    json_object_set_new(ask->answer, "outline", outline);
+    return CF_OK;
+}
+
+static cf_status answer_velocity(query *ask, cf_error *error)
+{
+    warn_if_ignored(ask, "Re", ask->problem.Re);
+    warn_if_ignored(ask, "Ca", ask->problem.Ca);
+    ask->problem.Re = ask->problem.Ca = 0;
+    cf_prediction result;
+    return solve(ask, CF_FEM_VELOCITY, &result, error);
+}
+
+static void warn_of_neutrality(const query *ask)
+{
+    cf_warn(ask->call->monitor, "without inertia or deformation there is no lateral force; give "
+                                "--Re, or --Ca for a drop or bubble");
+}
+
+static cf_status answer_stability(query *ask, cf_error *error)
+{
+    CF_TRY(check_flow_is_known(ask, error));
+    warn_if_ignored(ask, "eps", ask->problem.eps);
+    ask->problem.eps = 0;
+    cf_prediction result;
+    CF_TRY(solve(ask, CF_FEM_STABILITY, &result, error));
+    bool neutral = cf_case_is_neutral(&ask->problem), stable = !neutral && result.f1 < 0;
+    if (neutral)
+        warn_of_neutrality(ask);
+    else if (fabs(result.f1) <= result.f1_err)
+        cf_warn(ask->call->monitor, "f1 is within its error of zero, so its sign is not certain");
+    cf_describe_value(ask->answer, "f1", result.f1, result.f1_err);
+    json_object_set_new(ask->answer, "stable", json_boolean(stable));
+    cf_json_set_text(ask->answer, "outcome", neutral ? "neutral" : stable ? "stable" : "unstable");
+    return CF_OK;
+}
+
+static cf_status answer_general(query *ask, cf_error *error)
+{
+    CF_TRY(check_flow_is_known(ask, error));
+    cf_prediction result;
+    CF_TRY(solve(ask, CF_FEM_GENERAL, &result, error));
+    cf_describe_value(ask->answer, "f", result.f, result.f_err);
+    return CF_OK;
+}
+
+static cf_status answer_threshold(query *ask, cf_error *error)
+{
+    const cf_case *problem = &ask->problem;
+    warn_if_ignored(ask, "d", problem->d);
+    warn_if_ignored(ask, "eps", problem->eps);
+    double La = is_given(ask, "La") ? cf_settings_number(ask->call->settings, "La") : ask->flow.La;
+    bool linear = problem->Re == 0 && problem->Ca == 0 && !isnan(La) &&
+                  (is_given(ask, "La") || !is_given(ask, "Ca"));
+    cf_threshold threshold;
+    if (linear) {
+        CF_TRY(cf_model_threshold_linear(ask->solver, problem, La, &threshold, error));
+    } else {
+        CF_TRY(check_flow_is_known(ask, error));
+        CF_TRY(cf_model_threshold(ask->solver, problem, &threshold, error));
+    }
+    if (threshold.kind == CF_THRESHOLD_NEUTRAL)
+        warn_of_neutrality(ask);
+    else if (isnan(threshold.d_c) && threshold.count == 0)
+        cf_warn(ask->call->monitor,
+                "there is no threshold: the centre is %s at every size that can be solved, from "
+                "d = %.3g to %.3g",
+                threshold.kind == CF_THRESHOLD_ALWAYS_STABLE ? "stable" : "unstable",
+                threshold.d_min, threshold.d_max);
+    else if (threshold.count > 1 || isnan(threshold.d_c))
+        cf_warn(ask->call->monitor, "at some root it is the larger objects that leave the centre, "
+                                    "so d_c is not the whole answer; see `roots`");
+    cf_describe_object(ask->answer, problem);
+    cf_describe_flow(ask->answer, problem, linear ? La : problem->Re / problem->Ca);
+    json_object_set_new(ask->answer, "linear", json_boolean(linear));
+    cf_describe_threshold(ask->answer, &threshold);
+    return CF_OK;
+}
+
+static cf_status answer_equilibrium(query *ask, cf_error *error)
+{
+    CF_TRY(check_flow_is_known(ask, error));
+    warn_if_ignored(ask, "eps", ask->problem.eps);
+    double buoyancy = isnan(ask->flow.buoyancy) ? 0 : ask->flow.buoyancy;
+    cf_equilibrium found;
+    CF_TRY(cf_model_equilibrium(ask->solver, &ask->problem, buoyancy, &found, error));
+    if (cf_case_is_neutral(&ask->problem))
+        warn_of_neutrality(ask);
+    if (found.kind == CF_EQUILIBRIUM_AT_WALL)
+        cf_warn(ask->call->monitor,
+                "the object is pressed towards the wall, past the largest offset that can be "
+                "solved, |eps| = %.3g; it touches at %.3g",
+                found.eps_limit, (1 - ask->problem.d) / 2);
+    describe_case(ask, false, true);
+    cf_json_set_number(ask->answer, "buoyancy", buoyancy);
+    cf_describe_equilibrium(ask->answer, &found);
+    if (!wants_fields(ask))
+        return CF_OK;
+    if (found.kind != CF_EQUILIBRIUM_FOUND)
+        return cf_fail(error, CF_SOLVE_FAILED,
+                       "there is no position whose fields could be written; choose one with "
+                       "`capflow model general --eps`");
+    ask->problem.eps = found.eps;
+    cf_prediction result;
+    return cf_field_export(CF_FEM_GENERAL, &ask->problem, ask->folders, &result, error);
+}
+
+static void print_value(const json_t *object, const char *key)
+{
+    char err_key[32];
+    snprintf(err_key, sizeof err_key, "%s_err", key);
+    const json_t *value = json_object_get(object, key);
+    double err = cf_json_get_number(object, err_key);
+    if (json_is_number(value))
+        printf("%.6g", json_number_value(value));
+    else if (json_is_string(value))
+        fputs(json_string_value(value), stdout);
+    else
+        fputs(json_is_null(value) ? "none" : json_is_true(value) ? "yes" : "no", stdout);
+    if (!isnan(err))
+        printf(" +- %.2g", err);
+}
+
+static bool is_shown(const char *key)
+{
+    return !strstr(key, "_err") && strcmp(key, "outline") != 0;
+}
+
+/* One line for each value, and for each item of a list. */
+static void print_text(json_t *answer)
+{
+    const char *key, *member;
+    json_t *value, *item, *unused;
+    size_t index;
+    json_object_foreach (answer, key, value) {
+        if (!is_shown(key))
+            continue;
+        if (!json_is_array(value)) {
+            printf("%-12s ", key);
+            print_value(answer, key);
+            putchar('\n');
+        }
+        json_array_foreach (value, index, item) {
+            printf("%-11s", index == 0 ? key : "");
+            json_object_foreach (item, member, unused) {
+                if (!is_shown(member))
+                    continue;
+                printf("  %s ", member);
+                print_value(item, member);
+            }
+            putchar('\n');
+        }
+    }
+}
+
+typedef struct {
+    const char *name;
+    cf_status (*answer)(query *ask, cf_error *error);
+    bool needs_size, has_fields;
+} prediction_kind;
+
+static const prediction_kind KINDS[] = {
+    {"correlation", answer_correlation, true, false},
+    {"velocity", answer_velocity, true, true},
+    {"stability", answer_stability, true, true},
+    {"threshold", answer_threshold, false, false},
+    {"general", answer_general, true, true},
+    {"equilibrium", answer_equilibrium, true, true},
+};
+
+static cf_status find_kind(const char *name, const prediction_kind **kind, cf_error *error)
+{
+    for (int i = 0; i < CF_COUNT(KINDS); i++) {
+        *kind = &KINDS[i];
+        if (cf_text_same_name(name, KINDS[i].name))
+            return CF_OK;
+    }
+    return cf_fail(error, CF_BAD_SETTING,
+                   "there is no model \"%s\"; choose correlation, velocity, stability, threshold, "
+                   "general or equilibrium",
+                   name);
+}
+
+static cf_status read_query(const prediction_kind *kind, query *ask, cf_error *error)
+{
+    const cf_settings *settings = ask->call->settings;
+    CF_TRY(cf_flow_from_settings(settings, cf_settings_number(settings, "bore"), NAN, &ask->flow,
+                                 error));
+    ask->problem = cf_case_from_settings(settings, &ask->flow);
+    if (kind->needs_size)
+        CF_TRY(cf_case_check(&ask->problem, error));
+    if (isnan(ask->flow.lambda))
+        cf_warn(ask->call->monitor, "lambda is taken as 1; give --lambda or --object");
+    if (kind->answer != answer_equilibrium)
+        warn_if_ignored(ask, "buoyancy", ask->flow.buoyancy);
+    ask->folders.vtk = cli_option_text(ask->call, "vtk");
+    ask->folders.figure = cli_option_text(ask->call, "figure");
+    if (wants_fields(ask) && !kind->has_fields)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "model %s has no flow field; use --vtk and --figure with velocity, "
+                       "stability, general or equilibrium",
+                       kind->name);
+    return cf_field_prepare(ask->folders, error);
+}
+
+static cf_status run(const cli_call *call, cf_error *error)
+{
+    const prediction_kind *kind = NULL;
+    query ask = {.call = call};
+    CF_TRY(find_kind(call->operand, &kind, error));
+    CF_TRY(read_query(kind, &ask, error));
+    CF_TRY(cf_solver_from_settings(call->settings, &ask.solver, error));
+    ask.answer = json_pack("{ss}", "model", kind->name);
+    cf_status status = ask.answer ? kind->answer(&ask, error) : cf_no_memory(error);
+    if (status == CF_OK && call->json)
+        cli_print_json(json_incref(ask.answer));
+    else if (status == CF_OK)
+        print_text(ask.answer);
+    json_decref(ask.answer);
+    cf_solver_free(ask.solver);
+    return status;
+}
+
+static const cli_option OPTIONS[] = {
+    {"vtk", "DIR", "Write fields.vtu and interface.vtu there, for ParaView"},
+    {"figure", "DIR", "Draw the shape with streamlines there, as shape.svg, .png and .pdf"},
+    {NULL, NULL, NULL},
+};
+
+const cli_command cli_model = {
+    .name = "model",
+    .operand = "WHAT",
+    .summary = "Make one prediction.",
+    .details = "WHAT is one of:\n"
+               "  correlation  V from the fit of Cappello et al.: an estimate, not a solve\n"
+               "  velocity     V and extra_dp of a sphere in Stokes flow, at any offset\n"
+               "  stability    f1 = df/d(eps) on the axis, which is stable if f1 < 0\n"
+               "  threshold    d_c, below which objects leave the axis\n"
+               "  general      V, the lateral force f and the shape, in 3D\n"
+               "  equilibrium  the offsets at which the object can travel\n\n"
+               "Defaults: eps 0, lambda 1, phi 1, Re 0, Ca 0, L 3. --La may replace --Re or --Ca; "
+               "given alone to threshold, it asks for the limit of slow flow. The fluids, the bore "
+               "and the flow rate may be given in place of these numbers.",
+    .example = "capflow model general --d 0.5 --eps 0.1 --lambda 1 --Re 20 --Ca 0.05",
+    .groups = CF_GROUP_POSITION | CF_GROUP_NUMBERS | CF_GROUP_FLUIDS | CF_GROUP_FLOW |
+              CF_GROUP_SOLVE | CF_GROUP_WORK,
+    .options = OPTIONS,
+    .run = run,
+};

@@ -1,0 +1,72 @@
+#include "compare/map/field.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/files.h"
+#include "compare/figure/figure.h"
+
+/* In bores. The disturbance has died away by then. */
+static const double HALF_VIEW = 0.9;
+
+cf_status cf_field_prepare(cf_field_folders folders, cf_error *error)
+{
+    if (folders.figure) {
+        CF_TRY(cf_gnuplot_check(error));
+        CF_TRY(cf_make_folder(folders.figure, error));
+    }
+    return folders.vtk ? cf_make_folder(folders.vtk, error) : CF_OK;
+}
+
+static void add_outline(cf_album *album, double eps, const cf_prediction *prediction)
+{
+    cf_album_layer(album, (cf_layer){"interface", CF_MARK_LINE, CF_VERMILION});
+    for (int k = 0; k <= CF_OUTLINE_POINTS; k++) {
+        double angle = 2 * M_PI * k / CF_OUTLINE_POINTS;
+        double radius = prediction->outline[k % CF_OUTLINE_POINTS];
+        cf_album_point(album, radius * cos(angle), eps + radius * sin(angle));
+    }
+}
+
+static cf_status draw_shape(const cf_fem *fem, const cf_case *problem,
+                            const cf_prediction *prediction, const char *folder, cf_error *error)
+{
+    cf_album *album = NULL;
+    double *lines = NULL, half = fmin(HALF_VIEW, problem->L / 2);
+    int count = 0;
+    cf_status status = CF_OK;
+    CF_STEP(cf_fem_streamlines(fem, half, &lines, &count, error));
+    CF_STEP(cf_album_create(&album, error));
+    char title[200];
+    snprintf(title, sizeof title, "d = %.3g, ε = %.3g, λ = %.3g, φ = %.3g, Re = %.3g, Ca = %.3g",
+             problem->d, problem->eps, problem->lambda, problem->phi, problem->Re, problem->Ca);
+    cf_album_figure(album, "shape",
+                    (cf_figure){.title = title,
+                                .x = {"{/:Italic z} / bore, downstream", -half, half, false},
+                                .y = {"{/:Italic x} / bore", -0.5, 0.5, false},
+                                .same_scale = true});
+    cf_album_layer(album,
+                   (cf_layer){"streamlines in the object's frame", CF_MARK_THIN_LINE, CF_BLUE});
+    for (int i = 0; i < count; i++)
+        cf_album_point(album, lines[2 * i], lines[2 * i + 1]);
+    add_outline(album, problem->eps, prediction);
+    status = cf_album_draw(album, folder, 1, NULL, error);
+done:
+    cf_album_free(album);
+    free(lines);
+    return status;
+}
+
+cf_status cf_field_export(cf_fem_model model, const cf_case *problem, cf_field_folders folders,
+                          cf_prediction *prediction, cf_error *error)
+{
+    cf_fem *fem = NULL;
+    CF_TRY(cf_fem_create(&fem, error));
+    cf_status status = cf_fem_solve(fem, model, problem, 0, prediction, error);
+    if (status == CF_OK && folders.vtk)
+        status = cf_fem_write_vtk(fem, folders.vtk, error);
+    if (status == CF_OK && folders.figure)
+        status = draw_shape(fem, problem, prediction, folders.figure, error);
+    cf_fem_free(fem);
+    return status;
+}

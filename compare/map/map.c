@@ -1,0 +1,180 @@
+/* Cuts a map's curves into pieces, has the pool solve them, and writes what comes back.
+ *
+ * Continuation runs within a piece, and the pieces are the same for any number of workers. So are
+ * the results, therefore, to the last bit. */
+#include <gsl/gsl_sort_double.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/files.h"
+#include "common/json.h"
+#include "compare/figure/figure.h"
+#include "compare/map/plan.h"
+
+enum {
+    THRESHOLD_PIECE = 4,
+    FORMAT_VERSION = 1
+};
+
+/* A branch leaves the axis as the root of d_c - d, so it takes these extra sizes about d_c. */
+static const double ONSET[] = {-0.03, -0.01, -0.002, 0.002};
+
+typedef struct {
+    const cf_map_request *request;
+    const cf_settings *settings;
+    const char *folder;
+    json_t **summary;
+    cf_map_plan plan;
+} map_job;
+
+static void add_onset(cf_map_list *x, const json_t *roots)
+{
+    double from = x->values[0], to = x->values[x->count - 1];
+    for (size_t k = 0; k < json_array_size(roots); k++) {
+        const json_t *root = json_array_get(roots, k);
+        double side = json_is_true(json_object_get(root, "stable_above")) ? 1 : -1;
+        for (int i = 0; i < CF_COUNT(ONSET) && x->count < CF_MAP_MAX_VALUES; i++) {
+            double d = cf_json_get_number(root, "d") + side * ONSET[i];
+            if (d > from && d < to)
+                x->values[x->count++] = d;
+        }
+    }
+    gsl_sort(x->values, 1, x->count);
+}
+
+/* A curve's threshold is the one point of a lambda map. If it cannot be
+ * found, the curve just goes without the extra sizes. */
+static cf_status add_onsets(cf_pool *pool, map_job *job, cf_error *error)
+{
+    json_t *requests = json_array(), *results = NULL;
+    for (int i = 0; i < job->plan.count; i++) {
+        const cf_map_curve *curve = &job->plan.curves[i];
+        json_array_append_new(
+            requests,
+            cf_map_task_request(CF_MAP_LAMBDA, curve, &curve->problem.lambda, 1, job->settings));
+    }
+    cf_status status = cf_pool_map(pool, &cf_map_task, "thresholds", requests, &results, error);
+    for (int i = 0; status == CF_OK && i < job->plan.count; i++) {
+        const json_t *reply = NULL;
+        if (cf_task_result(results, i, &reply, NULL) == CF_OK)
+            add_onset(&job->plan.curves[i].x, json_object_get(json_array_get(reply, 0), "roots"));
+    }
+    json_decref(requests);
+    json_decref(results);
+    return status;
+}
+
+static int piece_length(cf_map_id id, const cf_map_curve *curve, int first)
+{
+    int length = cf_map_is_threshold(id) ? THRESHOLD_PIECE : 1, left = curve->x.count - first;
+    return left < length ? left : length;
+}
+
+/* Appends to `points` one array for each curve. A piece whose worker died gives the reason. */
+static void gather(const cf_map_plan *plan, const json_t *results, json_t *points)
+{
+    size_t task = 0;
+    for (int i = 0; i < plan->count; i++) {
+        const cf_map_curve *curve = &plan->curves[i];
+        json_t *along = json_array();
+        for (int first = 0, length = 0; first < curve->x.count; first += length) {
+            const json_t *reply = NULL;
+            cf_error why;
+            bool done = cf_task_result(results, task++, &reply, &why) == CF_OK;
+            length = piece_length(plan->id, curve, first);
+            for (int k = 0; k < length; k++)
+                json_array_append_new(along, done ? json_incref(json_array_get(reply, k))
+                                                  : cf_map_bare_point(plan->id, curve,
+                                                                      curve->x.values[first + k],
+                                                                      why.message));
+        }
+        json_array_append_new(points, along);
+    }
+}
+
+static cf_status solve_curves(cf_pool *pool, const map_job *job, json_t *points, cf_error *error)
+{
+    const cf_map_plan *plan = &job->plan;
+    json_t *requests = json_array(), *results = NULL;
+    for (int i = 0; i < plan->count; i++) {
+        const cf_map_curve *curve = &plan->curves[i];
+        for (int first = 0, length = 0; first < curve->x.count; first += length) {
+            length = piece_length(plan->id, curve, first);
+            json_array_append_new(requests,
+                                  cf_map_task_request(plan->id, curve, &curve->x.values[first],
+                                                      length, job->settings));
+        }
+    }
+    const char *what = cf_map_is_threshold(plan->id) ? "pieces of curve" : "points";
+    cf_status status = cf_pool_map(pool, &cf_map_task, what, requests, &results, error);
+    if (status == CF_OK)
+        gather(plan, results, points);
+    json_decref(requests);
+    json_decref(results);
+    return status;
+}
+
+static cf_status write_results(const map_job *job, json_t *points, cf_error *error)
+{
+    int count = 0, failed = 0;
+    const char *reason = NULL;
+    for (int i = 0; i < job->plan.count; i++) {
+        const json_t *along = json_array_get(points, i);
+        for (size_t k = 0; k < json_array_size(along); k++, count++) {
+            const json_t *point = json_array_get(along, k);
+            const char *status = json_string_value(json_object_get(point, "status"));
+            if (strcmp(status, "ok") != 0 && failed++ == 0)
+                reason = status;
+        }
+    }
+    if (failed == count)
+        return cf_fail(error, CF_SOLVE_FAILED, "no point of the map could be solved: %s", reason);
+
+    const cf_map_kind *kind = &cf_map_kinds[job->plan.id];
+    char figures[CF_PATH_MAX], table[CF_PATH_MAX], figure[CF_PATH_MAX];
+    CF_TRY(cf_path(figures, error, "%s/figures", job->folder));
+    CF_TRY(cf_path(table, error, "%s/%s.csv", job->folder, kind->file));
+    CF_TRY(cf_path(figure, error, "%s/%s.svg", figures, kind->file));
+    CF_TRY(cf_map_write_table(kind, points, table, error));
+    CF_TRY(cf_map_draw(&job->plan, points, figures, error));
+    *job->summary =
+        json_pack("{si ss so so si si sO}", "format_version", FORMAT_VERSION, "kind", kind->name,
+                  "table", cf_json_text(table), "figure", cf_json_text(figure), "n_points", count,
+                  "n_failed", failed, "curves", points);
+    if (!*job->summary)
+        return cf_no_memory(error);
+    if (failed > 0)
+        return cf_fail(
+            error, CF_SOME_FAILED,
+            "%d of %d points have no solution, and say why under `status`. The first: %s", failed,
+            count, reason);
+    return CF_OK;
+}
+
+static cf_status lead(cf_pool *pool, void *user, cf_error *error)
+{
+    map_job *job = user;
+    CF_TRY(cf_map_make_plan(job->request, job->settings, &job->plan, error));
+    CF_TRY(cf_gnuplot_check(error));
+    CF_TRY(cf_make_folder(job->folder, error));
+    if (job->plan.id == CF_MAP_BIFURCATION && job->request->at.count == 0)
+        CF_TRY(add_onsets(pool, job, error));
+    json_t *points = json_array();
+    cf_status status = solve_curves(pool, job, points, error);
+    if (status == CF_OK)
+        status = write_results(job, points, error);
+    json_decref(points);
+    return status;
+}
+
+cf_status cf_map_run(const cf_map_request *request, const cf_settings *settings, const char *folder,
+                     const cf_monitor *monitor, json_t **summary, cf_error *error)
+{
+    static const cf_task_kind *const tasks[] = {&cf_map_task, NULL};
+    map_job job = {request, settings, folder, summary, {0}};
+    *summary = NULL;
+    cf_status status = cf_pool_lead(tasks, settings, monitor, lead, &job, error);
+    free(job.plan.curves);
+    return status;
+}
