@@ -1,0 +1,51 @@
+"""The paper's figures, redrawn: capflow's values as lines, the reference's points on top."""
+
+import math
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Iterable
+
+# Okabe and Ito's, as in capflow's own figures.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
+
+Point = tuple[float, float]
+
+
+@dataclass
+class Plot:
+    name: str
+    x_label: str
+    y_label: str
+    log: str = ""  # the axes that are: "x", "y" or "xy"
+    curves: dict[str, tuple[list[Point], list[Point]]] = field(default_factory=dict)
+
+    def add(self, label: str, ours: Point, theirs: Point) -> None:
+        lines, points = self.curves.setdefault(label, ([], []))
+        lines.append(ours)
+        points.append(theirs)
+
+    def draw(self, folder: Path) -> None:
+        script = ["set encoding utf8",
+                  "set terminal pngcairo size 640,480 font 'sans,11'",
+                  f"set output '{self.name}.png'",
+                  "set title 'Lines: capflow. Circles: published.' font ',10'",
+                  f"set xlabel '{self.x_label}'", f"set ylabel '{self.y_label}'",
+                  "set key below font ',9' samplen 2", "set grid lc rgb '#e0e0e0' lt 1"]
+        if self.log:
+            script.append(f"set logscale {self.log}")
+        layers = []
+        for index, (label, (lines, points)) in enumerate(self.curves.items()):
+            colour = f"lc rgb '{COLOURS[index % len(COLOURS)]}'"
+            script += block(f"ours{index}", lines) + block(f"theirs{index}", points)
+            layers += [f"$ours{index} with linespoints pt 7 ps 0.3 lw 1.5 {colour} title '{label}'",
+                       f"$theirs{index} with points pt 6 {colour} notitle"]
+        script.append("plot " + ", ".join(layers))
+        (folder / f"{self.name}.gp").write_text("\n".join(script) + "\n", encoding="utf-8")
+        subprocess.run(["gnuplot", "-d", f"{self.name}.gp"], cwd=folder, check=True)
+
+
+def block(name: str, points: Iterable[Point]) -> list[str]:
+    """A gnuplot data block, in which a point that is not finite breaks the line."""
+    return [f"${name} << END",
+            *(f"{x} {y}" if math.isfinite(x + y) else "" for x, y in points), "END"]

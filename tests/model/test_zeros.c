@@ -1,0 +1,122 @@
+/* The search for zeros, on functions whose zeros are known. */
+#include "model/zeros.h"
+#include "tests/support/support.h"
+
+static const double GRID[] = {0, 0.2, 0.4, 0.6, 0.8, 1};
+
+/* lift + the product of x - root; `bias` is added to rough samples. */
+typedef struct {
+    int count;
+    double roots[3], lift, bias, y_err;
+    double fails_below, fails_above;
+    int rough_calls, full_calls;
+} polynomial;
+
+static cf_status sample(void *user, double x, bool rough, cf_sample *out, cf_error *error)
+{
+    polynomial *p = user;
+    *(rough ? &p->rough_calls : &p->full_calls) += 1;
+    if (x < p->fails_below || (p->fails_above != 0 && x > p->fails_above))
+        return cf_fail(error, CF_SOLVE_FAILED, "no value");
+    double y = 1;
+    for (int i = 0; i < p->count; i++)
+        y *= x - p->roots[i];
+    *out = (cf_sample){.y = y + p->lift + (rough ? p->bias : 0), .y_err = p->y_err, .V = 2 - x};
+    return CF_OK;
+}
+
+static cf_status search(polynomial *p, cf_zeros *zeros, cf_error *error)
+{
+    cf_zero_search plan = {sample, p, GRID, CF_COUNT(GRID), 2, 0.01};
+    return cf_find_zeros(&plan, zeros, error);
+}
+
+static cf_zeros zeros_of(polynomial *p)
+{
+    cf_error error;
+    cf_zeros zeros;
+    assert_ok(search(p, &zeros, &error));
+    return zeros;
+}
+
+static void a_biased_survey_is_polished_away_in_few_samples(void **state)
+{
+    polynomial line = {1, {0.47}, .bias = 0.003, .y_err = 0.001};
+    cf_zeros zeros = zeros_of(&line);
+    assert_int_equal(zeros.count, 1);
+    assert_near(zeros.at[0].x, 0.47, 1e-9);
+    assert_near(zeros.at[0].V, 1.53, 1e-9);
+    assert_true(zeros.at[0].x_err >= 0.001 && zeros.at[0].x_err < 0.002);
+    assert_true(zeros.at[0].rising);
+    assert_int_equal(line.full_calls, 1);
+    assert_true(line.rough_calls <= CF_COUNT(GRID) + 1);
+}
+
+static void a_pair_between_two_grid_points_is_found(void **state)
+{
+    cf_zeros zeros = zeros_of(&(polynomial){2, {0.86, 0.9}});
+    assert_int_equal(zeros.count, 2);
+    assert_near(zeros.at[0].x, 0.86, 1e-3);
+    assert_near(zeros.at[1].x, 0.9, 1e-3);
+    assert_true(!zeros.at[0].rising && zeros.at[1].rising);
+}
+
+static void a_zero_on_a_grid_point_counts_once(void **state)
+{
+    cf_zeros zeros = zeros_of(&(polynomial){1, {0.4}});
+    assert_int_equal(zeros.count, 1);
+    assert_near(zeros.at[0].x, 0.4, 1e-12);
+}
+
+static void zeros_of_the_rough_samples_alone_are_dropped(void **state)
+{
+    cf_zeros zeros = zeros_of(&(polynomial){2, {0.5, 0.5}, .lift = 0.001, .bias = -0.003});
+    assert_int_equal(zeros.count, 0);
+    assert_true(zeros.ends_positive);
+}
+
+static void the_range_shrinks_to_where_there_are_values(void **state)
+{
+    cf_zeros zeros = zeros_of(&(polynomial){1, {0.67}, .fails_below = 0.12, .fails_above = 0.77});
+    assert_int_equal(zeros.count, 1);
+    assert_near(zeros.at[0].x, 0.67, 1e-9);
+    assert_true(zeros.x_min >= 0.12 && zeros.x_min < 0.2);
+    assert_true(zeros.x_max > 0.7 && zeros.x_max <= 0.77);
+
+    zeros = zeros_of(&(polynomial){1, {0.25}, .fails_above = 0.33});
+    assert_int_equal(zeros.count, 1);
+
+    cf_error error;
+    assert_fails(search(&(polynomial){1, {0.5}, .fails_below = 2}, &zeros, &error), CF_SOLVE_FAILED,
+                 "no value");
+}
+
+static void random_cubics_give_their_three_zeros_within_the_stated_error(void **state)
+{
+    unsigned short seed[3] = {1, 2, 3};
+    for (int trial = 0; trial < 500; trial++) {
+        polynomial cubic = {3, .y_err = 1e-7};
+        double at = 0;
+        for (int i = 0; i < 3; i++)
+            cubic.roots[i] = at += 0.04 + 0.28 * erand48(seed);
+        cf_zeros zeros = zeros_of(&cubic);
+        assert_int_equal(zeros.count, 3);
+        for (int i = 0; i < 3; i++) {
+            assert_near(zeros.at[i].x, cubic.roots[i], zeros.at[i].x_err);
+            assert_true(zeros.at[i].x_err < 1e-3 && zeros.at[i].rising == (i != 1));
+        }
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_biased_survey_is_polished_away_in_few_samples),
+        cmocka_unit_test(a_pair_between_two_grid_points_is_found),
+        cmocka_unit_test(a_zero_on_a_grid_point_counts_once),
+        cmocka_unit_test(zeros_of_the_rough_samples_alone_are_dropped),
+        cmocka_unit_test(the_range_shrinks_to_where_there_are_values),
+        cmocka_unit_test(random_cubics_give_their_three_zeros_within_the_stated_error),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
