@@ -31,7 +31,9 @@ enum {
 static const double NEAR_MISS = 0.5;
 /* The last Newton step is not checked by a solve. It is shorter than this share of the resolution,
  * and its slope is taken to be wrong by this much. */
-static const double LAST_STEP = 0.5, SLOPE_DOUBT = 0.1;
+static const double LAST_STEP[] = {
+    [CF_ACCURACY_DRAFT] = 0.5, [CF_ACCURACY_NORMAL] = 0.15, [CF_ACCURACY_FINE] = 0.02};
+static const double SLOPE_DOUBT = 0.5;
 
 typedef struct {
     const cf_zero_search *search;
@@ -221,7 +223,7 @@ static cf_status polish(survey *knots, double low, double high, cf_zero *zero, b
         step = -sample.y / slope;
         if ((slope > 0) != zero->rising || !(x + step > low && x + step < high))
             break;
-        *settled = fabs(step) <= LAST_STEP * search->resolution;
+        *settled = fabs(step) <= LAST_STEP[search->accuracy] * search->resolution;
     }
     double doubt = fabs(sample.y_err / slope) + fabs(step) * (*settled ? SLOPE_DOUBT : 1);
     zero->x = *settled ? x + step : x;

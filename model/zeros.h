@@ -19,6 +19,7 @@ typedef struct {
     int count;
     int start;         /* the grid is walked outwards from this point, the likeliest to solve */
     double resolution; /* zeros closer together than this may be missed */
+    cf_accuracy accuracy;
 } cf_zero_search;
 
 typedef struct {

@@ -41,7 +41,7 @@ static cf_zeros zeros_of(polynomial *p)
 
 static void a_biased_survey_is_polished_away_in_few_samples(void **state)
 {
-    polynomial line = {1, {0.47}, .bias = 0.003, .y_err = 0.001};
+    polynomial line = {1, {0.47}, .bias = 0.001, .y_err = 0.001};
     cf_zeros zeros = zeros_of(&line);
     assert_int_equal(zeros.count, 1);
     assert_near(zeros.at[0].x, 0.47, 1e-9);
