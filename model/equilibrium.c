@@ -111,7 +111,8 @@ static cf_status find_weightless(offset_search *search, int offsets, cf_equilibr
     double grid[1 + CF_COUNT(OFFSETS)] = {0};
     for (int i = 0; i < offsets; i++)
         grid[1 + i] = OFFSETS[i] * OFFSETS[i];
-    cf_zero_search rings = {sample_weightless, search, grid, 1 + offsets, 0, RESOLUTION, search->problem.accuracy};
+    cf_zero_search rings = {sample_weightless,       search, grid, 1 + offsets, 0, RESOLUTION,
+                            search->problem.accuracy};
     cf_zeros zeros;
     CF_TRY(cf_find_zeros(&rings, &zeros, error));
     if (2 * zeros.count + 1 > CF_MAX_POSITIONS)
@@ -136,7 +137,8 @@ static cf_status find_buoyant(offset_search *search, int offsets, cf_equilibrium
         grid[axis + 1 + i] = i == 0 ? ON_AXIS : OFFSETS[i - 1];
         grid[axis - 1 - i] = -grid[axis + 1 + i];
     }
-    cf_zero_search diameter = {sample_buoyant, search, grid, 1 + 2 * axis, axis, RESOLUTION, search->problem.accuracy};
+    cf_zero_search diameter = {
+        sample_buoyant, search, grid, 1 + 2 * axis, axis, RESOLUTION, search->problem.accuracy};
     cf_zeros zeros;
     CF_TRY(cf_find_zeros(&diameter, &zeros, error));
     /* Across x the stiffness is f / eps, which is -B / eps at an equilibrium. */

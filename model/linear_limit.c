@@ -65,7 +65,8 @@ static cf_status march(cf_fem *fem, const cf_question *question, void *answer, c
         x = fmin(last, x + (sample.y + 1 < UNDER_WAY ? LONG_STEP : SHORT_STEP));
     }
     const double grid[] = {before, (before + x) / 2, x};
-    cf_zero_search search = {sample_shift, &shifts, grid, CF_COUNT(grid), 0, RESOLUTION, first->accuracy};
+    cf_zero_search search = {sample_shift, &shifts,        grid, CF_COUNT(grid), 0,
+                             RESOLUTION,   first->accuracy};
     cf_zeros zeros;
     CF_TRY(cf_find_zeros(&search, &zeros, error));
     if (zeros.count == 0)

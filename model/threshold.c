@@ -89,7 +89,8 @@ static cf_status find_threshold(cf_fem *fem, const cf_question *question, void *
                              .grid = grid,
                              .count = CF_COUNT(SIZES),
                              .start = LIKELIEST_SIZE,
-                             .resolution = RESOLUTION, .accuracy = question->problem.accuracy};
+                             .resolution = RESOLUTION,
+                             .accuracy = question->problem.accuracy};
     for (int i = 0; i < search.count; i++)
         grid[i] = SIZES[i] * fmin(1, question->problem.L); /* neighbours must not overlap */
     move_onto_roots(grid, search.count, question->extra);

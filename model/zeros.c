@@ -26,9 +26,9 @@ enum {
     POLISH_STEPS = 4
 };
 
-/* A turn of the spline is looked at if it comes this near to zero, as a share of the larger of the
- * samples on either side of it. */
-static const double NEAR_MISS = 0.5;
+/* Zeros may hide beside a zero or turn of the spline whose tangent reaches less than this share of
+ * the next sample's size. The gap to that sample is then halved. */
+static const double FLAT = 0.5;
 /* The last Newton step is not checked by a solve. It is shorter than this share of the resolution,
  * and its slope is taken to be wrong by this much. */
 static const double LAST_STEP[] = {
@@ -153,12 +153,27 @@ static double zero_between(gsl_root_fsolver *brent, gsl_function function, doubl
     return fmin(fmax(gsl_root_fsolver_root(brent), low), high);
 }
 
-static bool has_knot_near(const survey *knots, double x)
+/* A place to sample next, for a zero or a turn of the spline at x; NAN if it needs none. */
+static double sample_wanted(survey *knots, double x)
 {
-    for (int i = 0; i < knots->count; i++)
-        if (fabs(knots->x[i] - x) <= knots->search->resolution)
-            return true;
-    return false;
+    double resolution = knots->search->resolution, wanted = NAN;
+    int first = 0, last = knots->count - 1; /* the knots from first to last are beside x */
+    while (knots->x[first] < x - resolution)
+        first++;
+    while (knots->x[last] > x + resolution)
+        last--;
+    const int neighbours[] = {first - 1, last + 1};
+    for (int k = 0; k < CF_COUNT(neighbours); k++) {
+        int i = neighbours[k];
+        if (i < 0 || i == knots->count)
+            continue;
+        double gap = knots->x[i] - x;
+        double tangent = fabs(value_at(x, knots)) + fabs(slope_at(x, knots) * gap);
+        if (fabs(gap) > 3 * resolution && tangent < FLAT * fabs(knots->y[i]))
+            wanted = x + gap / 2;
+    }
+    bool is_zero = fabs(value_at(x, knots)) <= fabs(slope_at(x, knots)) * resolution;
+    return first > last && (is_zero || !isnan(wanted)) ? x : wanted;
 }
 
 /* Lists the spline's zeros. Returns a place that still needs a sample, or NAN. */
@@ -167,16 +182,16 @@ static double read_spline(survey *knots, gsl_root_fsolver *brent, cf_zeros *zero
     zeros->count = 0;
     for (int i = 0; i + 1 < knots->count; i++) {
         double width = (knots->x[i + 1] - knots->x[i]) / CUTS, high = knots->x[i];
-        double near = NEAR_MISS * fmax(fabs(knots->y[i]), fabs(knots->y[i + 1]));
         for (int cut = CUTS - 1; cut >= 0; cut--) {
             double low = high;
             high = knots->x[i + 1] - cut * width;
             double zero = zero_between(brent, (gsl_function){value_at, knots}, low, high);
             double turn = zero_between(brent, (gsl_function){slope_at, knots}, low, high);
-            if (!isnan(zero) && !has_knot_near(knots, zero))
-                return zero;
-            if (!isnan(turn) && fabs(value_at(turn, knots)) < near && !has_knot_near(knots, turn))
-                return turn;
+            double wanted = isnan(zero) ? NAN : sample_wanted(knots, zero);
+            if (isnan(wanted) && !isnan(turn))
+                wanted = sample_wanted(knots, turn);
+            if (!isnan(wanted))
+                return wanted;
             if (!isnan(zero) && zeros->count++ < CF_MAX_ROOTS)
                 zeros->at[zeros->count - 1] =
                     (cf_zero){.x = zero, .rising = value_at(high, knots) > 0};

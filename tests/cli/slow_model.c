@@ -69,7 +69,8 @@ static void the_two_sides_of_the_axis_mirror_each_other(void **state)
     assert_relative(number(mirrored, "f"), number(solved, "f"), 1e-4);
     for (size_t k = 0; k < CF_OUTLINE_POINTS; k++)
         assert_near(cf_json_value(json_array_get(json_object_get(mirrored.json, "outline"), k)),
-                    cf_json_value(json_array_get(json_object_get(solved.json, "outline"), k)), 1e-6);
+                    cf_json_value(json_array_get(json_object_get(solved.json, "outline"), k)),
+                    1e-6);
     assert_contains(test_read(test_scratch("fields/interface.vtu")), "</VTKFile>");
     assert_contains(test_read(test_scratch("fields/shape.svg")), "streamlines");
 }
@@ -79,7 +80,8 @@ static void La_alone_asks_for_the_linear_regime(void **state)
     test_result drop = succeed("capflow model threshold --lambda 1.18953 --La 0 --json");
     assert_near(number(drop, "d_c"), 0.42570, 0.003); /* threshold_La_0 */
     assert_true(json_is_true(json_object_get(drop.json, "linear")));
-    test_result none = succeed("capflow model threshold --lambda 30 --La 0 --accuracy draft --json");
+    test_result none =
+        succeed("capflow model threshold --lambda 30 --La 0 --accuracy draft --json");
     assert_true(json_is_null(json_object_get(none.json, "d_c")));
     assert_string_equal(outcome(none.json), "always_stable");
     refuse("capflow model stability --d 0.5 --La 100", 2, "give --Re or --Ca");

@@ -137,9 +137,9 @@ static bool races_correctly(const char *folder, int records)
     bool right = cf_solver_create(folder, &solver, NULL) == CF_OK;
     for (int i = 1; right && i <= records; i++) {
         double answer = 0;
-        right = cf_solver_ask(solver, question_at(i), counted, &answer, sizeof answer, NULL) ==
-                    CF_OK &&
-                answer == sqrt(i);
+        right =
+            cf_solver_ask(solver, question_at(i), counted, &answer, sizeof answer, NULL) == CF_OK &&
+            answer == sqrt(i);
     }
     return right;
 }

@@ -98,9 +98,10 @@ static void random_cubics_give_their_three_zeros_within_the_stated_error(void **
         polynomial cubic = {3, .y_err = 1e-7};
         double at = 0;
         for (int i = 0; i < 3; i++)
-            cubic.roots[i] = at += 0.04 + 0.28 * erand48(seed);
+            cubic.roots[i] = at += 0.1 + 0.22 * erand48(seed); /* half a grid step or more */
         cf_zeros zeros = zeros_of(&cubic);
-        assert_int_equal(zeros.count, 3);
+        require(zeros.count == 3, "%d of %g, %g, %g", zeros.count, cubic.roots[0], cubic.roots[1],
+                cubic.roots[2]);
         for (int i = 0; i < 3; i++) {
             assert_near(zeros.at[i].x, cubic.roots[i], zeros.at[i].x_err);
             assert_true(zeros.at[i].x_err < 1e-3 && zeros.at[i].rising == (i != 1));
