@@ -13,7 +13,8 @@ typedef cf_status cf_file_visitor(void *user, const char *path, cf_error *error)
  * Fails as cf_movie_open does if there is no such recording. */
 cf_status cf_recording_files(const char *path, cf_file_visitor *visit, void *user, cf_error *error);
 
-/* Whether a listing of recordings should show this path, judged by names alone. True for a movie
+/* Whether a listing of recordings should show this path, judged by names and a TIFF's first
+ * pages. True for a movie
  * file and for a folder of numbered pictures. False for a sidecar, for a later part of a recording
  * in several files, and for a file that holds one picture. */
 bool cf_looks_like_recording(const char *path);

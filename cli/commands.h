@@ -2,6 +2,7 @@
 #ifndef CF_CLI_COMMANDS_H
 #define CF_CLI_COMMANDS_H
 
+#include "capflow/acquire.h"
 #include "cli/cli.h"
 
 extern const cli_command cli_run;
@@ -41,6 +42,9 @@ void cli_release(cli_call *call);
 void cli_print_help(const cli_command *command);
 
 const cf_monitor *cli_monitor(void);
+
+/* Opens the operand and prints its warnings. */
+cf_status cli_open_movie(const cli_call *call, cf_movie **movie, cf_error *error);
 
 /* Prints the error, and with `json` also an object that holds it, unless one was printed. */
 void cli_print_error(const cf_error *error, bool json);

@@ -1,4 +1,5 @@
-/* Recordings to grey frames and their times. Memory does not depend on a recording's length. */
+/* Recordings to grey frames and their times. A handle holds one frame at a time, whatever the
+ * recording's length. docs/formats.md lists the formats and the limits. */
 #ifndef CAPFLOW_ACQUIRE_H
 #define CAPFLOW_ACQUIRE_H
 
@@ -7,7 +8,8 @@
 
 #include "capflow/settings.h"
 
-/* A borrowed view, top row first. Pixels are uint8_t up to 8 bits and uint16_t above. */
+/* A borrowed view, top row first. Pixels are uint8_t up to 8 bits and uint16_t above.
+ * In a frame that was read, every value is below 2^bits and the stride is positive. */
 typedef struct {
     const void *pixels;
     int width, height, bits;
@@ -28,6 +30,10 @@ typedef struct {
     double pixel_size_um;
     const char *pixel_size_source;
     double exposure_s;
+    const char *exposure_source;
+    /* Where the size and the depth were read, and where the count was. */
+    const char *header_source, *frames_source;
+    bool synthetic; /* the file's own description calls it so */
 } cf_movie_info;
 
 /* One handle serves one thread at a time. */
@@ -51,6 +57,9 @@ CF_API const cf_movie_info *cf_movie_describe(const cf_movie *movie);
 
 /* What opening had to say, such as a recording cut short. NULL past the last. */
 CF_API const char *cf_movie_warning(const cf_movie *movie, int index);
+
+/* How the stored values were interpreted, where that was no plain copy. NULL past the last. */
+CF_API const char *cf_movie_note(const cf_movie *movie, int index);
 
 /* Frames are numbered from 0 and may be read in any order, though in sequence is quickest.
  * The view holds until the handle's next read. */

@@ -1,0 +1,46 @@
+#include "acquire/formats/flat.h"
+
+#include <stdlib.h>
+
+static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+                       cf_error *error)
+{
+    const cf_flat *flat = state;
+    const uint64_t *positions = flat->positions.bytes;
+    cf_buffer *buffer = cursor;
+    uint64_t position = positions ? positions[index] : flat->start + index * flat->step;
+    CF_TRY(cf_input_load(&flat->input, position, cf_layout_bytes(&flat->layout), buffer, "a frame",
+                         error));
+    *stored = (cf_stored){buffer->bytes, flat->layout};
+    return CF_OK;
+}
+
+static void release_cursor(void *cursor)
+{
+    free(((cf_buffer *)cursor)->bytes);
+}
+
+static void release_state(void *state)
+{
+    cf_flat *flat = state;
+    cf_input_close(&flat->input);
+    free(flat->positions.bytes);
+    free(flat->table.bytes);
+}
+
+static const cf_reader READER = {sizeof(cf_flat), sizeof(cf_buffer), fetch, release_cursor,
+                                 release_state};
+
+cf_status cf_flat_open(cf_recording *recording, const char *path, const char *format,
+                       cf_flat **flat, cf_error *error)
+{
+    *flat = cf_recording_use(recording, &READER, format);
+    return *flat ? cf_input_open(&(*flat)->input, path, error) : cf_no_memory(error);
+}
+
+uint64_t cf_flat_count(const cf_flat *flat, uint64_t bytes)
+{
+    if (!cf_input_holds(&flat->input, flat->start, bytes))
+        return 0;
+    return (flat->input.size - flat->start - bytes) / flat->step + 1;
+}

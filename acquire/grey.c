@@ -1,0 +1,199 @@
+/* Stored samples to grey, row by row: unpack, apply the table, mix the colours, clip.
+ *
+ * A Bayer mosaic is smoothed with [1 2 1] x [1 2 1] / 16. Whatever the pattern's phase, that gives
+ * (R + 2G + B) / 4 at every pixel, and being symmetric it moves no edge. */
+#include "acquire/layout.h"
+
+#include <string.h>
+
+enum {
+    MOSAIC_ROWS = 3,
+    WORK_ROWS = 3 + MOSAIC_ROWS + 1 /* the components, the rows around this one, their blend */
+};
+
+static inline void unpack_bytes(const uint8_t *restrict from, ptrdiff_t step, int count,
+                                uint16_t *restrict to)
+{
+    for (int x = 0; x < count; x++)
+        to[x] = from[x * step];
+}
+
+static void unpack_words(const uint8_t *restrict from, ptrdiff_t step, bool big_endian, int count,
+                         uint16_t *restrict to)
+{
+    if (step == 2)
+        memcpy(to, from, count * sizeof *to);
+    else
+        for (int x = 0; x < count; x++)
+            memcpy(to + x, from + x * step, sizeof *to);
+    if (big_endian != CF_BIG_ENDIAN_HOST)
+        for (int x = 0; x < count; x++)
+            to[x] = (uint16_t)(to[x] << 8 | to[x] >> 8);
+}
+
+/* Four samples at a time, which fill whole bytes at 10 and 12 bits. Returns how many it did. */
+static inline int unpack_fours(const uint8_t *restrict from, int bits, int count,
+                               uint16_t *restrict to)
+{
+    int x = 0;
+    for (; x + 4 <= count; x += 4, from += bits / 2) {
+        uint64_t group = cf_decode_unsigned(from, bits / 2, true);
+        for (int k = 0; k < 4; k++)
+            to[x + k] = (uint16_t)(group >> (3 - k) * bits & ((1U << bits) - 1));
+    }
+    return x;
+}
+
+static void unpack_bits(const uint8_t *bytes, int64_t start, const cf_layout *layout, uint16_t *to)
+{
+    int bits = layout->sample_bits, x = 0;
+    if (layout->step == bits && start % 8 == 0 && bits == 10)
+        x = unpack_fours(bytes + start / 8, 10, layout->width, to);
+    else if (layout->step == bits && start % 8 == 0 && bits == 12)
+        x = unpack_fours(bytes + start / 8, 12, layout->width, to);
+    for (; x < layout->width; x++) {
+        int64_t position = start + x * layout->step;
+        int end = (int)(position % 8) + bits, size = (end + 7) / 8;
+        uint64_t group = cf_decode_unsigned(bytes + position / 8, size, true);
+        to[x] = (uint16_t)(group >> (8 * size - end) & ((1U << bits) - 1));
+    }
+}
+
+static void wide_row(const cf_stored *stored, const cf_levels *levels, int y, int component,
+                     uint16_t *to)
+{
+    for (int x = 0; x < stored->layout.width; x++) {
+        double grey = (cf_stored_value(stored, x, y, component) - levels->zero) * levels->gain;
+        uint16_t level = grey >= UINT16_MAX ? UINT16_MAX : grey > 0 ? (uint16_t)(grey + 0.5) : 0;
+        to[x] = stored->layout.inverted ? UINT16_MAX - level : level;
+    }
+}
+
+static void component_row(const cf_stored *stored, const cf_levels *levels, int y, int component,
+                          uint16_t *restrict to)
+{
+    const cf_layout *layout = &stored->layout;
+    if (cf_layout_is_wide(layout)) {
+        wide_row(stored, levels, y, component, to);
+        return;
+    }
+    int64_t start = layout->first[component] + y * layout->row;
+    int width = layout->width, shift = layout->shift;
+    if (layout->sample_bits == 8 && layout->step == 8)
+        unpack_bytes(stored->bytes + start / 8, 1, width, to);
+    else if (layout->sample_bits == 8)
+        unpack_bytes(stored->bytes + start / 8, layout->step / 8, width, to);
+    else if (layout->sample_bits == 16)
+        unpack_words(stored->bytes + start / 8, layout->step / 8, layout->big_endian, width, to);
+    else
+        unpack_bits(stored->bytes, start, layout, to);
+    /* Toggling the sign bit adds half the range, and toggling all bits inverts. */
+    unsigned all = (1U << layout->sample_bits) - 1;
+    uint16_t toggle = (uint16_t)((layout->kind == CF_SAMPLE_SIGNED ? all / 2 + 1 : 0) ^
+                                 (layout->inverted ? all : 0));
+    if (toggle || shift)
+        for (int x = 0; x < width; x++)
+            to[x] = (uint16_t)((to[x] ^ toggle) >> shift);
+    const uint16_t *table = layout->table;
+    if (table)
+        for (int x = 0; x < width; x++)
+            to[x] = table[to[x]];
+}
+
+/* Leaves the result in the first of three rows. */
+static void grey_row(const cf_stored *stored, const cf_levels *levels, int y, uint16_t *rows)
+{
+    int width = stored->layout.width;
+    if (!stored->layout.colour || levels->component) {
+        component_row(stored, levels, y, stored->layout.colour ? levels->component - 1 : 0, rows);
+        return;
+    }
+    for (int c = 0; c < 3; c++)
+        component_row(stored, levels, y, c, rows + c * width);
+    for (int x = 0; x < width; x++)
+        rows[x] = cf_luma(rows[x], rows[width + x], rows[2 * width + x]);
+}
+
+/* Reflects about the end, which keeps the mosaic's phase. */
+static int reflect(int index, int count)
+{
+    return count < 2 ? 0 : index < 0 ? 1 : index >= count ? count - 2 : index;
+}
+
+/* Call with y = 0, 1, ... in turn. */
+static const uint16_t *mosaic_row(const cf_stored *stored, const cf_levels *levels, int y,
+                                  uint16_t *rows)
+{
+    int width = stored->layout.width, height = stored->layout.height;
+    uint16_t *kept = rows + 3 * width, *blend = kept + MOSAIC_ROWS * width;
+    for (int next = y ? y + 1 : 0; next <= y + 1 && next < height; next++) {
+        grey_row(stored, levels, next, rows);
+        memcpy(kept + next % MOSAIC_ROWS * width, rows, width * sizeof *rows);
+    }
+    const uint16_t *above = kept + reflect(y - 1, height) % MOSAIC_ROWS * width;
+    const uint16_t *here = kept + y % MOSAIC_ROWS * width;
+    const uint16_t *below = kept + reflect(y + 1, height) % MOSAIC_ROWS * width;
+    for (int x = 0; x < width; x++) {
+        int left = reflect(x - 1, width), right = reflect(x + 1, width);
+        int sides = above[left] + above[right] + below[left] + below[right];
+        int edges = above[x] + below[x] + here[left] + here[right];
+        blend[x] = (uint16_t)((sides + 2 * edges + 4 * here[x] + 8) / 16);
+    }
+    return blend;
+}
+
+static void store_row(const uint16_t *restrict from, int width, int bits, void *restrict to)
+{
+    uint16_t top = (uint16_t)((1U << bits) - 1);
+    if (bits <= 8)
+        for (int x = 0; x < width; x++)
+            ((uint8_t *)to)[x] = (uint8_t)(from[x] < top ? from[x] : top);
+    else
+        for (int x = 0; x < width; x++)
+            ((uint16_t *)to)[x] = from[x] < top ? from[x] : top;
+}
+
+/* Whether each stored row is a row of the result already. */
+static bool has_plain_rows(const cf_layout *layout, const cf_levels *levels)
+{
+    return (levels->bits == 8 ||
+            (levels->bits == 16 && layout->big_endian == CF_BIG_ENDIAN_HOST)) &&
+           layout->sample_bits == levels->bits && layout->step == levels->bits &&
+           layout->kind == CF_SAMPLE_UNSIGNED && !layout->colour && !layout->shift &&
+           !layout->inverted && !layout->mosaic && !layout->table;
+}
+
+cf_status cf_stored_to_grey(const cf_stored *stored, const cf_levels *levels, cf_grey_space *space,
+                            cf_frame *frame, cf_error *error)
+{
+    const cf_layout *layout = &stored->layout;
+    int pixel_bytes = levels->bits > 8 ? 2 : 1;
+    const uint8_t *top_row = stored->bytes + layout->first[0] / 8;
+    bool plain = has_plain_rows(layout, levels);
+    cf_frame grey = {.pixels = top_row,
+                     .width = layout->width,
+                     .height = layout->height,
+                     .bits = levels->bits,
+                     .stride = layout->row / 8};
+    if (plain && grey.stride > 0 && ((uintptr_t)top_row | grey.stride) % pixel_bytes == 0) {
+        *frame = grey;
+        return CF_OK;
+    }
+    grey.stride = (ptrdiff_t)grey.width * pixel_bytes;
+    CF_TRY(cf_buffer_reserve(&space->pixels, grey.stride * grey.height, error));
+    CF_TRY(cf_buffer_reserve(&space->rows, sizeof(uint16_t) * WORK_ROWS * grey.width, error));
+    for (int y = 0; y < grey.height; y++) {
+        uint8_t *to = (uint8_t *)space->pixels.bytes + y * grey.stride;
+        if (plain) {
+            memcpy(to, top_row + y * layout->row / 8, grey.stride);
+        } else if (layout->mosaic) {
+            store_row(mosaic_row(stored, levels, y, space->rows.bytes), grey.width, grey.bits, to);
+        } else {
+            grey_row(stored, levels, y, space->rows.bytes);
+            store_row(space->rows.bytes, grey.width, grey.bits, to);
+        }
+    }
+    grey.pixels = space->pixels.bytes;
+    *frame = grey;
+    return CF_OK;
+}

@@ -1,0 +1,117 @@
+#include "acquire/input.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    TRAILING_ZEROS = 64 /* what FFmpeg's decoders ask for */
+};
+
+cf_status cf_input_open(cf_input *input, const char *path, cf_error *error)
+{
+    /* Without O_NONBLOCK, a named pipe would wait for a writer. */
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0)
+        return cf_fail(error, CF_BAD_FILE, "cannot be opened: %s; check the path", strerror(errno));
+    struct stat about;
+    if (fstat(descriptor, &about) != 0 || !S_ISREG(about.st_mode)) {
+        close(descriptor);
+        return cf_fail(error, CF_BAD_FILE, "is not a regular file; save the recording to one");
+    }
+    *input = (cf_input){.descriptor = descriptor, .size = (uint64_t)about.st_size, .open = true};
+    return CF_OK;
+}
+
+void cf_input_close(cf_input *input)
+{
+    if (input->open)
+        close(input->descriptor);
+    input->open = false;
+}
+
+static cf_status ends_early(const char *what, cf_error *error)
+{
+    return cf_fail(error, CF_BAD_FILE,
+                   "the file is cut short or damaged: it ends before %s; copy or save it again",
+                   what);
+}
+
+cf_status cf_input_read(const cf_input *input, uint64_t position, size_t size, void *bytes,
+                        const char *what, cf_error *error)
+{
+    if (!cf_input_holds(input, position, size))
+        return ends_early(what, error);
+    for (size_t done = 0; done < size;) {
+        ssize_t got =
+            pread(input->descriptor, (char *)bytes + done, size - done, (off_t)(position + done));
+        if (got == 0)
+            return ends_early(what, error);
+        if (got < 0 && errno != EINTR)
+            return cf_fail(error, CF_BAD_FILE, "cannot read %s: %s", what, strerror(errno));
+        done += got > 0 ? (size_t)got : 0;
+    }
+    return CF_OK;
+}
+
+cf_status cf_input_load(const cf_input *input, uint64_t position, uint64_t size, cf_buffer *buffer,
+                        const char *what, cf_error *error)
+{
+    if (!cf_input_holds(input, position, size))
+        return ends_early(what, error);
+    CF_TRY(cf_buffer_reserve(buffer, size + TRAILING_ZEROS, error));
+    memset((char *)buffer->bytes + size, 0, TRAILING_ZEROS);
+    return cf_input_read(input, position, size, buffer->bytes, what, error);
+}
+
+cf_status cf_read_head(const char *path, uint8_t head[CF_HEAD_BYTES], cf_error *error)
+{
+    cf_input input;
+    CF_TRY(cf_input_open(&input, path, error));
+    memset(head, 0, CF_HEAD_BYTES);
+    size_t size = input.size < CF_HEAD_BYTES ? input.size : CF_HEAD_BYTES;
+    cf_status status =
+        size ? cf_input_read(&input, 0, size, head, "its header", error)
+             : cf_fail(error, CF_BAD_FILE, "the file is empty; copy or save it again");
+    cf_input_close(&input);
+    return status;
+}
+
+cf_status cf_buffer_reserve(cf_buffer *buffer, size_t size, cf_error *error)
+{
+    if (buffer->bytes && size <= buffer->room)
+        return CF_OK;
+    size_t room = size > 2 * buffer->room ? size : 2 * buffer->room + 1;
+    void *larger = realloc(buffer->bytes, room);
+    if (!larger)
+        return cf_no_memory(error);
+    *buffer = (cf_buffer){larger, room};
+    return CF_OK;
+}
+
+/* A sign, 5 bits of exponent and 10 of fraction. */
+static double half_real(unsigned bits)
+{
+    int exponent = (int)(bits >> 10 & 31), fraction = (int)(bits & 1023);
+    double size = exponent == 31 ? NAN
+                  : exponent     ? ldexp(1024 + fraction, exponent - 25)
+                                 : ldexp(fraction, -24);
+    return bits >> 15 ? -size : size;
+}
+
+double cf_decode_real(const uint8_t *bytes, int size, bool big_endian)
+{
+    union {
+        uint64_t bits;
+        double value;
+    } wide = {cf_decode_unsigned(bytes, size, big_endian)};
+    union {
+        uint32_t bits;
+        float value;
+    } single = {(uint32_t)wide.bits};
+    return size == 8 ? wide.value : size == 4 ? single.value : half_real(single.bits);
+}

@@ -1,0 +1,107 @@
+#include "acquire/layout.h"
+
+#include <inttypes.h>
+
+enum {
+    MAX_SAMPLES = 256,
+    MAX_ROW_ALIGNMENT = 64 /* bytes */
+};
+
+cf_status cf_layout_init(cf_layout *layout, int64_t width, int64_t height, int64_t sample_bits,
+                         int64_t samples, cf_error *error)
+{
+    if (width < 1 || height < 1 || width > CF_MAX_SIDE || height > CF_MAX_SIDE ||
+        width * height > CF_MAX_PIXELS)
+        return cf_fail(error, CF_BAD_FILE,
+                       "a frame of %" PRId64 " x %" PRId64
+                       " pixels is empty or beyond the limit of "
+                       "%d a side and %d in all; the header may be damaged",
+                       width, height, CF_MAX_SIDE, CF_MAX_PIXELS);
+    if (sample_bits < 1 || (sample_bits > 16 && sample_bits != 32 && sample_bits != 64) ||
+        samples < 1 || samples > MAX_SAMPLES)
+        return cf_fail(error, CF_BAD_FILE,
+                       "pixels of %" PRId64 " samples of %" PRId64 " bits cannot be read; save the "
+                       "recording as 8-bit or 16-bit grey",
+                       samples, sample_bits);
+    if (width * height * samples * sample_bits / 8 > CF_MAX_STORED_BYTES)
+        return cf_fail(error, CF_BAD_FILE,
+                       "a frame is beyond the limit of %d bytes; the header may be damaged",
+                       CF_MAX_STORED_BYTES);
+    *layout = (cf_layout){.width = (int)width,
+                          .height = (int)height,
+                          .sample_bits = (int)sample_bits,
+                          .colour = samples >= 3,
+                          .first = {0, sample_bits, 2 * sample_bits},
+                          .step = samples * sample_bits,
+                          .row = width * samples * sample_bits,
+                          .bits = sample_bits < 16 ? (int)sample_bits : 16};
+    return CF_OK;
+}
+
+cf_status cf_layout_fit_rows(cf_layout *layout, uint64_t frame_bytes, cf_error *error)
+{
+    uint64_t tight = (uint64_t)(layout->row * layout->height + 7) / 8;
+    if (frame_bytes < tight || frame_bytes - tight >= (uint64_t)MAX_ROW_ALIGNMENT * layout->height)
+        return cf_fail(error, CF_BAD_FILE,
+                       "the header is damaged: a frame of %d x %d pixels takes %" PRIu64
+                       " bytes, not %" PRIu64 "; copy or save the recording again",
+                       layout->width, layout->height, tight, frame_bytes);
+    if (frame_bytes > tight && frame_bytes % layout->height == 0)
+        layout->row = (int64_t)(frame_bytes / layout->height * 8);
+    return CF_OK;
+}
+
+static void reverse(cf_layout *layout, int64_t *distance, int count)
+{
+    for (int c = 0; c < 3; c++)
+        layout->first[c] += (count - 1) * *distance;
+    *distance = -*distance;
+}
+
+void cf_layout_flip_rows(cf_layout *layout)
+{
+    reverse(layout, &layout->row, layout->height);
+}
+
+void cf_layout_flip_columns(cf_layout *layout)
+{
+    reverse(layout, &layout->step, layout->width);
+}
+
+void cf_layout_blue_first(cf_layout *layout)
+{
+    if (!layout->colour)
+        return;
+    int64_t red = layout->first[2];
+    layout->first[2] = layout->first[0];
+    layout->first[0] = red;
+}
+
+size_t cf_layout_bytes(const cf_layout *layout)
+{
+    int64_t last = layout->first[0];
+    for (int c = 1; layout->colour && c < 3; c++)
+        last = layout->first[c] > last ? layout->first[c] : last;
+    last += layout->row > 0 ? (layout->height - 1) * layout->row : 0;
+    last += layout->step > 0 ? (layout->width - 1) * layout->step : 0;
+    return (size_t)(last + layout->sample_bits + 7) / 8;
+}
+
+bool cf_layout_is_wide(const cf_layout *layout)
+{
+    return layout->sample_bits > 16 || layout->kind == CF_SAMPLE_REAL;
+}
+
+double cf_stored_value(const cf_stored *stored, int x, int y, int component)
+{
+    const cf_layout *layout = &stored->layout;
+    const uint8_t *bytes =
+        stored->bytes + (layout->first[component] + y * layout->row + x * layout->step) / 8;
+    int size = layout->sample_bits / 8;
+    if (layout->kind == CF_SAMPLE_REAL)
+        return cf_decode_real(bytes, size, layout->big_endian);
+    uint64_t value = cf_decode_unsigned(bytes, size, layout->big_endian);
+    if (layout->kind == CF_SAMPLE_UNSIGNED)
+        return (double)value;
+    return size == 4 ? (double)(int32_t)value : (double)(int64_t)value;
+}

@@ -1,0 +1,88 @@
+/* How a frame's samples lie in memory, and the one routine that turns any such frame into grey. */
+#ifndef CF_ACQUIRE_LAYOUT_H
+#define CF_ACQUIRE_LAYOUT_H
+
+#include "acquire/input.h"
+#include "capflow/acquire.h"
+
+#define CF_BIG_ENDIAN_HOST (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+
+enum {
+    CF_MAX_SIDE = 65535,
+    CF_MAX_PIXELS = 1 << 27,
+    CF_MAX_STORED_BYTES = 1 << 30
+};
+
+typedef enum {
+    CF_SAMPLE_UNSIGNED,
+    CF_SAMPLE_SIGNED,
+    CF_SAMPLE_REAL
+} cf_sample_kind;
+
+/* Positions are in bits, so that packed, planar and flipped frames need no case of their own. */
+typedef struct {
+    int width, height;
+    int sample_bits; /* 1 to 16, 32 or 64; packed high bit first where not whole bytes */
+    cf_sample_kind kind;
+    bool big_endian;
+    bool colour;       /* three components, red first, instead of one */
+    int64_t first[3];  /* the top-left pixel's components */
+    int64_t step, row; /* to the next pixel and the next row; negative if flipped */
+    int shift;         /* low bits to drop */
+    bool inverted;     /* zero is white */
+    bool mosaic;       /* behind a Bayer filter */
+    /* The grey of each stored value, for a palette or a curve; may be NULL. */
+    const uint16_t *table;
+    int bits; /* of the grey values */
+} cf_layout;
+
+/* A frame as its format holds it. */
+typedef struct {
+    const uint8_t *bytes;
+    cf_layout layout;
+} cf_stored;
+
+/* What holds for all frames of a recording. */
+typedef struct {
+    int bits;          /* values beyond are clipped */
+    int component;     /* of a colour frame, from 1; 0 for its luma */
+    double zero, gain; /* grey = (value - zero) * gain, for wide samples */
+} cf_levels;
+
+typedef struct {
+    cf_buffer rows, pixels;
+} cf_grey_space;
+
+/* Unsigned little-endian pixels of `samples` samples, row after row without gaps. Three or more
+ * samples are red, green and blue. Checks the sizes against the limits. */
+cf_status cf_layout_init(cf_layout *layout, int64_t width, int64_t height, int64_t sample_bits,
+                         int64_t samples, cf_error *error);
+
+/* Spaces the rows to fill the bytes that a header gives a frame, which may pad each row. Fails if
+ * they do not suit the frame's size. Call before any flip. */
+cf_status cf_layout_fit_rows(cf_layout *layout, uint64_t frame_bytes, cf_error *error);
+
+void cf_layout_flip_rows(cf_layout *layout);
+void cf_layout_flip_columns(cf_layout *layout);
+void cf_layout_blue_first(cf_layout *layout);
+
+/* From the frame's first byte to its last sample. */
+size_t cf_layout_bytes(const cf_layout *layout);
+
+/* Whether the samples are real or over 16 bits, and so need a range. */
+bool cf_layout_is_wide(const cf_layout *layout);
+
+/* A wide sample. */
+double cf_stored_value(const cf_stored *stored, int x, int y, int component);
+
+/* Rec. 601's weights in 16-bit fixed point. They sum to one, so a grey colour keeps its value. */
+static inline uint16_t cf_luma(uint32_t red, uint32_t green, uint32_t blue)
+{
+    return (uint16_t)((19595 * red + 38470 * green + 7471 * blue + 32768) >> 16);
+}
+
+/* The frame points into `stored` where that is plain grey already, else into `space`. */
+cf_status cf_stored_to_grey(const cf_stored *stored, const cf_levels *levels, cf_grey_space *space,
+                            cf_frame *frame, cf_error *error);
+
+#endif

@@ -1,0 +1,28 @@
+/* From what the user typed to the files that are meant, by names alone. */
+#ifndef CF_ACQUIRE_LOCATE_H
+#define CF_ACQUIRE_LOCATE_H
+
+#include "acquire/sequence/members.h"
+
+typedef struct {
+    char file[CF_PATH_MAX]; /* "" for a sequence */
+    cf_members members;
+    char header[CF_PATH_MAX]; /* Photron's; "" if there is none */
+} cf_location;
+
+/* Release the members even after a failure. Errors leave out the path. */
+cf_status cf_locate(const char *path, cf_location *location, cf_error *error);
+
+typedef enum {
+    CF_NAMED_OTHER,
+    CF_NAMED_PICTURE,
+    CF_NAMED_TIFF,
+    CF_NAMED_MOVIE, /* of a format with a header */
+    CF_NAMED_MRAW,
+    CF_NAMED_RAW,
+    CF_NAMED_HEADER
+} cf_named;
+
+cf_named cf_named_like(const char *path);
+
+#endif

@@ -1,0 +1,176 @@
+/* The public reader: handles on a shared recording, and the settings over its metadata. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "acquire/recording.h"
+
+/* Closer than this, a setting is taken for the file's own value, rounded. */
+static const double AGREEMENT = 0.001;
+
+static void release_recording(cf_recording *recording)
+{
+    if (atomic_fetch_sub(&recording->handles, 1) > 1)
+        return;
+    if (recording->state && recording->reader->release_state)
+        recording->reader->release_state(recording->state);
+    free(recording->state);
+    free(recording->ticks);
+    free(recording->path);
+    free(recording);
+}
+
+void cf_movie_close(cf_movie *movie)
+{
+    if (!movie)
+        return;
+    if (movie->cursor && movie->recording->reader->release_cursor)
+        movie->recording->reader->release_cursor(movie->cursor);
+    release_recording(movie->recording);
+    free(movie->cursor);
+    free(movie->space.rows.bytes);
+    free(movie->space.pixels.bytes);
+    free(movie);
+}
+
+static cf_status new_handle(cf_recording *recording, cf_movie **out, cf_error *error)
+{
+    cf_movie *movie = calloc(1, sizeof *movie);
+    void *cursor = calloc(1, recording->reader->cursor_size + 1);
+    if (!movie || !cursor) {
+        free(movie);
+        free(cursor);
+        return cf_no_memory(error);
+    }
+    atomic_fetch_add(&recording->handles, 1);
+    movie->recording = recording;
+    movie->cursor = cursor;
+    *out = movie;
+    return CF_OK;
+}
+
+static void warn_if_different(cf_recording *recording, const char *name, const char *unit,
+                              double in_file, const char *source)
+{
+    double given = cf_settings_number(recording->settings, name);
+    if (fabs(given / in_file - 1) > AGREEMENT)
+        cf_remark(&recording->warnings,
+                  "%s is set to %g %s, which is used, but the file says %g %s (%s)", name, given,
+                  unit, in_file, unit, source);
+}
+
+static void apply_settings(cf_recording *recording)
+{
+    cf_movie_info *info = &recording->info;
+    const cf_settings *settings = recording->settings;
+    double fps = cf_settings_number(settings, "fps");
+    if (!isnan(fps)) {
+        warn_if_different(recording, "fps", "frames/s", info->fps, info->fps_source);
+        snprintf(recording->fps_source, CF_REMARK_ROOM, "%s", cf_settings_source(settings, "fps"));
+        info->fps = fps;
+        info->fps_source = recording->fps_source;
+    }
+    double pixel_size_um = cf_settings_number(settings, "pixel_size");
+    if (!isnan(pixel_size_um)) {
+        warn_if_different(recording, "pixel_size", "um", info->pixel_size_um,
+                          info->pixel_size_source);
+        snprintf(recording->pixel_size_source, CF_REMARK_ROOM, "%s",
+                 cf_settings_source(settings, "pixel_size"));
+        info->pixel_size_um = pixel_size_um;
+        info->pixel_size_source = recording->pixel_size_source;
+    }
+}
+
+cf_status cf_movie_create(const char *name, cf_recording_filler *fill, const void *source,
+                          const cf_settings *settings, cf_movie **out, cf_error *error)
+{
+    cf_status status = CF_OK;
+    cf_movie *movie = NULL;
+    cf_recording *recording = calloc(1, sizeof *recording);
+    if (!recording)
+        return cf_no_memory(error);
+    atomic_init(&recording->handles, 1);
+    recording->info =
+        (cf_movie_info){.fps = NAN, .playback_fps = NAN, .pixel_size_um = NAN, .exposure_s = NAN};
+    recording->settings = settings;
+    recording->path = strdup(name);
+    CF_STEP(recording->path ? CF_OK : cf_no_memory(error));
+    CF_STEP(fill(recording, source, error));
+    CF_STEP(new_handle(recording, &movie, error));
+    CF_STEP(cf_movie_settle_levels(movie, error));
+    apply_settings(recording);
+    recording->settings = NULL;
+    *out = movie;
+    movie = NULL;
+done:
+    if (status != CF_OK)
+        cf_error_prefix(error, "%s", name);
+    release_recording(recording);
+    cf_movie_close(movie);
+    return status;
+}
+
+cf_status cf_movie_clone(const cf_movie *movie, cf_movie **clone, cf_error *error)
+{
+    return new_handle(movie->recording, clone, error);
+}
+
+const cf_movie_info *cf_movie_describe(const cf_movie *movie)
+{
+    return &movie->recording->info;
+}
+
+static const char *remark_at(const cf_remarks *remarks, int index)
+{
+    return index >= 0 && index < remarks->count ? remarks->text[index] : NULL;
+}
+
+const char *cf_movie_warning(const cf_movie *movie, int index)
+{
+    return remark_at(&movie->recording->warnings, index);
+}
+
+const char *cf_movie_note(const cf_movie *movie, int index)
+{
+    return remark_at(&movie->recording->notes, index);
+}
+
+cf_status cf_movie_fetch(cf_movie *movie, long index, cf_stored *stored, cf_error *error)
+{
+    const cf_recording *recording = movie->recording;
+    const cf_layout *first = &recording->first, *layout = &stored->layout;
+    CF_TRY(recording->reader->fetch(recording->state, movie->cursor, index, stored, error));
+    if (layout->width != first->width || layout->height != first->height ||
+        layout->bits != first->bits || cf_layout_is_wide(layout) != cf_layout_is_wide(first))
+        return cf_fail(error, CF_BAD_FILE,
+                       "frame %ld is %d x %d with %d-bit samples, but frame 0 is %d x %d with "
+                       "%d-bit samples; keep the frames of one movie apart from other pictures",
+                       index, layout->width, layout->height, layout->sample_bits, first->width,
+                       first->height, first->sample_bits);
+    return CF_OK;
+}
+
+cf_status cf_movie_read(cf_movie *movie, long index, cf_frame *frame, cf_error *error)
+{
+    const cf_recording *recording = movie->recording;
+    if (index < 0 || index >= recording->info.frames)
+        return cf_fail(error, CF_BAD_SETTING, "%s: there is no frame %ld; choose one from 0 to %ld",
+                       recording->path, index, recording->info.frames - 1);
+    cf_stored stored;
+    cf_status status = cf_movie_fetch(movie, index, &stored, error);
+    if (status == CF_OK)
+        return cf_stored_to_grey(&stored, &recording->levels, &movie->space, frame, error);
+    cf_error_prefix(error, "%s", recording->path);
+    return status;
+}
+
+double cf_movie_time(const cf_movie *movie, long index)
+{
+    const cf_recording *recording = movie->recording;
+    if (!recording->ticks)
+        return (double)index / recording->info.fps;
+    /* Beyond either end, time goes on at the frame rate. */
+    long last = recording->info.frames - 1, inside = index < 0 ? 0 : index > last ? last : index;
+    return (recording->ticks[inside] + (double)(index - inside)) / recording->info.fps;
+}

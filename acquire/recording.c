@@ -1,0 +1,167 @@
+/* What every format does in the same way while it opens a recording. */
+#include "acquire/recording.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/units.h"
+
+/* Calibrations are often rounded to three digits. */
+static const double SQUARE_TOLERANCE = 0.005;
+
+/* Far beyond any camera or microscope; they keep products and quotients finite. */
+static const double SMALLEST_QUANTITY = 1e-12, LARGEST_QUANTITY = 1e12;
+
+void *cf_recording_use(cf_recording *recording, const cf_reader *reader, const char *format)
+{
+    recording->reader = reader;
+    recording->info.format = format;
+    recording->state = calloc(1, reader->state_size);
+    return recording->state;
+}
+
+void cf_remark(cf_remarks *remarks, const char *format, ...)
+{
+    if (remarks->count == CF_MAX_REMARKS)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = remarks->text[remarks->count];
+    vsnprintf(text, CF_REMARK_ROOM, format, arguments);
+    va_end(arguments);
+    for (int i = 0; i < remarks->count; i++)
+        if (strcmp(remarks->text[i], text) == 0)
+            return;
+    remarks->count++;
+}
+
+static bool is_quantity(double value)
+{
+    return value > SMALLEST_QUANTITY && value < LARGEST_QUANTITY;
+}
+
+void cf_recording_set_fps(cf_recording *recording, double fps, const char *source, ...)
+{
+    if (!is_quantity(fps))
+        return;
+    /* An argument may be the old source. */
+    char text[CF_REMARK_ROOM];
+    va_list arguments;
+    va_start(arguments, source);
+    vsnprintf(text, sizeof text, source, arguments);
+    va_end(arguments);
+    memcpy(recording->fps_source, text, sizeof text);
+    recording->info.fps = fps;
+    recording->info.fps_source = recording->fps_source;
+}
+
+void cf_recording_set_scale(cf_recording *recording, double width_um, double height_um,
+                            const char *source)
+{
+    if (!is_quantity(width_um))
+        return;
+    recording->info.pixel_size_um = width_um;
+    recording->info.pixel_size_source = source;
+    if (is_quantity(height_um) && fabs(height_um / width_um - 1) > SQUARE_TOLERANCE)
+        cf_remark(&recording->warnings,
+                  "the pixels are %g um wide and %g um high, but are measured as squares; resample "
+                  "the recording if that calibration is right",
+                  width_um, height_um);
+}
+
+void cf_recording_set_exposure(cf_recording *recording, double exposure_s, const char *source)
+{
+    if (!is_quantity(exposure_s))
+        return;
+    recording->info.exposure_s = exposure_s;
+    recording->info.exposure_source = source;
+}
+
+double cf_recording_unit(cf_recording *recording, const char *unit, const char *wanted)
+{
+    /* Lengths that microscopy metadata has, and settings do not. */
+    static const struct {
+        const char *name;
+        double um;
+    } RARE[] = {{"pm", 1e-6}, {"\xC3\x85", 1e-4}, {"\\u00C5", 1e-4}, {"dm", 1e5}, {"thou", 25.4}};
+    for (int i = 0; i < CF_COUNT(RARE); i++)
+        if (strcmp(unit, RARE[i].name) == 0 && strcmp(wanted, "um") == 0)
+            return RARE[i].um;
+    double factor = NAN;
+    if (cf_unit_factor(unit, wanted, &factor, NULL) == CF_OK)
+        return factor;
+    cf_remark(
+        &recording->warnings,
+        "a value in the metadata is ignored, since its unit \"%.20s\" cannot be turned into %s",
+        unit, wanted);
+    return NAN;
+}
+
+void cf_recording_read_label(cf_recording *recording, const char *description)
+{
+    if (description && strcasestr(description, "synthetic"))
+        recording->info.synthetic = true;
+}
+
+cf_status cf_recording_set_frames(cf_recording *recording, uint64_t whole, uint64_t expected,
+                                  const char *source, cf_error *error)
+{
+    if (whole == 0)
+        return cf_fail(error, CF_BAD_FILE,
+                       "the recording is cut short or empty: it holds no whole frame; copy or save "
+                       "it again");
+    if (whole > CF_MAX_FRAMES)
+        return cf_fail(error, CF_BAD_FILE,
+                       "%" PRIu64 " frames are beyond the limit of %d; save it in parts", whole,
+                       CF_MAX_FRAMES);
+    recording->info.frames = (long)whole;
+    recording->info.frames_source = whole < expected ? "whole frames found" : source;
+    if (whole < expected)
+        cf_remark(&recording->warnings,
+                  "the recording is cut short: %" PRIu64 " of %" PRIu64 " frames are whole, and "
+                  "only those are read; copy or save it again to have them all",
+                  whole, expected);
+    return CF_OK;
+}
+
+cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane *chosen,
+                              cf_error *error)
+{
+    const struct {
+        const char *name;
+        long count, *choice;
+    } axes[] = {{"position", counts.position, &chosen->position},
+                {"channel", counts.channel, &chosen->channel},
+                {"slice", counts.slice, &chosen->slice}};
+    char held[CF_REMARK_ROOM] = "", flags[CF_REMARK_ROOM] = "";
+    for (int i = 0; i < CF_COUNT(axes); i++) {
+        const char *name = axes[i].name, *joint = *held ? " and " : "";
+        long count = axes[i].count;
+        double given = cf_settings_number(recording->settings, name);
+        *axes[i].choice = 0;
+        if (count < 2)
+            continue;
+        if (isnan(given)) {
+            size_t used = strlen(held);
+            snprintf(held + used, sizeof held - used, "%s%ld %ss", joint, count, name);
+            used = strlen(flags);
+            snprintf(flags + used, sizeof flags - used, "%s--%s (0 to %ld)", joint, name,
+                     count - 1);
+        } else if (given >= (double)count) {
+            return cf_fail(error, CF_BAD_SETTING, "there is no %s %.0f; give --%s from 0 to %ld",
+                           name, given, name, count - 1);
+        } else {
+            *axes[i].choice = (long)given;
+            cf_remark(&recording->notes, "of %ld %ss, number %.0f is read", count, name, given);
+        }
+    }
+    recording->channel_taken |= counts.channel > 1;
+    if (*held)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "it holds %s, which are not one movie; choose with %s", held, flags);
+    return CF_OK;
+}

@@ -1,0 +1,56 @@
+#include "acquire/recording_files.h"
+
+#include "acquire/locate.h"
+#include "acquire/tiff/tiff.h"
+
+static cf_status visit_all(const cf_location *location, cf_file_visitor *visit, void *user,
+                           cf_error *error)
+{
+    if (location->file[0])
+        CF_TRY(visit(user, location->file, error));
+    if (cf_named_like(location->file) == CF_NAMED_TIFF)
+        CF_TRY(cf_tiff_other_parts(location->file, visit, user, error));
+    for (long i = 0; !location->file[0] && i < location->members.count; i++) {
+        char path[CF_PATH_MAX];
+        CF_TRY(cf_member_path(&location->members, i, path, error));
+        CF_TRY(visit(user, path, error));
+    }
+    return location->header[0] ? visit(user, location->header, error) : CF_OK;
+}
+
+cf_status cf_recording_files(const char *path, cf_file_visitor *visit, void *user, cf_error *error)
+{
+    cf_location location;
+    cf_status status = cf_locate(path, &location, error);
+    if (status == CF_OK)
+        status = visit_all(&location, visit, user, error);
+    else
+        cf_error_prefix(error, "%s", path);
+    cf_members_release(&location.members);
+    return status;
+}
+
+/* A folder with several series counts, so that its row gets the message that asks which. */
+static bool holds_sequence(const char *path)
+{
+    cf_location location;
+    char first[CF_PATH_MAX];
+    cf_status status = cf_locate(path, &location, NULL);
+    bool holds = (status == CF_OK || status == CF_BAD_SETTING) && location.members.count > 1 &&
+                 cf_member_path(&location.members, 0, first, NULL) == CF_OK &&
+                 !cf_tiff_is_stack(first);
+    cf_members_release(&location.members);
+    return holds;
+}
+
+bool cf_looks_like_recording(const char *path)
+{
+    if (cf_is_folder(path))
+        return holds_sequence(path);
+    if (cf_path_name(path)[0] == '.' || !cf_is_file(path))
+        return false;
+    cf_named kind = cf_named_like(path);
+    if (kind == CF_NAMED_TIFF)
+        return cf_tiff_is_stack(path) && !cf_tiff_is_later_part(path);
+    return kind == CF_NAMED_MOVIE || kind == CF_NAMED_MRAW || kind == CF_NAMED_RAW;
+}

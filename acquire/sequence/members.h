@@ -1,0 +1,42 @@
+/* Which pictures of a folder or a glob are the frames of one movie, and in what order. */
+#ifndef CF_ACQUIRE_SEQUENCE_MEMBERS_H
+#define CF_ACQUIRE_SEQUENCE_MEMBERS_H
+
+#include "acquire/input.h"
+#include "common/files.h"
+
+typedef struct {
+    size_t name;   /* where it begins among the names */
+    double number; /* NAN if the names have no one counter */
+} cf_member;
+
+/* Begins zeroed. */
+typedef struct {
+    char folder[CF_PATH_MAX]; /* empty, or with its last slash */
+    cf_buffer names, members;
+    size_t names_size;
+    long count;
+    long strays;  /* pictures that were left out */
+    size_t stray; /* the name of one of them */
+} cf_members;
+
+cf_status cf_members_add(cf_members *members, const char *name, cf_error *error);
+
+/* Keeps the largest numbered series, in order. Fails if a second one rivals it, or if there is
+ * none; but pictures that the user `picked` with a glob then stay, in natural order. */
+cf_status cf_members_arrange(cf_members *members, bool picked, cf_error *error);
+
+static inline cf_member *cf_member_at(const cf_members *members, long index)
+{
+    return (cf_member *)members->members.bytes + index;
+}
+
+static inline const char *cf_member_name(const cf_members *members, long index)
+{
+    return (const char *)members->names.bytes + cf_member_at(members, index)->name;
+}
+
+cf_status cf_member_path(const cf_members *members, long index, char *path, cf_error *error);
+void cf_members_release(cf_members *members);
+
+#endif

@@ -1,0 +1,128 @@
+#include "acquire/sequence/sequence.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "acquire/formats/formats.h"
+#include "acquire/sequence/picture.h"
+#include "acquire/tiff/tiff.h"
+#include "acquire/timing.h"
+
+typedef struct {
+    cf_members members;
+    bool tiff;
+    cf_tiff_choice choice;
+} sequence;
+
+typedef struct {
+    cf_tiff_cursor tiff;
+    cf_decoder decoder;
+    cf_buffer file;
+} sequence_cursor;
+
+static cf_status fetch(const void *state, void *handle, long index, cf_stored *stored,
+                       cf_error *error)
+{
+    const sequence *pictures = state;
+    sequence_cursor *cursor = handle;
+    char path[CF_PATH_MAX];
+    bool more = false;
+    CF_TRY(cf_member_path(&pictures->members, index, path, error));
+    cf_status status =
+        pictures->tiff
+            ? cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, stored, &more, error)
+            : cf_picture_decode(path, &cursor->file, &cursor->decoder, stored, error);
+    if (more)
+        status = cf_fail(error, CF_BAD_SETTING,
+                         "it has several pages, so it is a recording by itself; name that file");
+    if (status != CF_OK && pictures->members.count > 1)
+        cf_error_prefix(error, "%s", cf_path_name(path));
+    return status;
+}
+
+static void release_cursor(void *handle)
+{
+    sequence_cursor *cursor = handle;
+    cf_tiff_cursor_release(&cursor->tiff);
+    cf_decoder_release(&cursor->decoder);
+    free(cursor->file.bytes);
+}
+
+static void release_state(void *state)
+{
+    cf_members_release(&((sequence *)state)->members);
+}
+
+static const cf_reader READER = {sizeof(sequence), sizeof(sequence_cursor), fetch, release_cursor,
+                                 release_state};
+
+/* An export that was interrupted leaves its last file unfinished. */
+static cf_status count_frames(cf_recording *recording, const sequence *pictures, cf_error *error)
+{
+    sequence_cursor cursor = {0};
+    cf_stored stored;
+    long count = pictures->members.count;
+    cf_status last = fetch(pictures, &cursor, count - 1, &stored, error);
+    release_cursor(&cursor);
+    if (last != CF_OK && last != CF_BAD_FILE)
+        return last;
+    return cf_recording_set_frames(recording, count - (last != CF_OK), count, "files found", error);
+}
+
+static cf_status read_numbers(cf_recording *recording, const cf_members *members, cf_error *error)
+{
+    if (isnan(cf_member_at(members, 0)->number)) {
+        cf_remark(&recording->warnings, "the names have no one frame counter, so the pictures are "
+                                        "read in natural order and taken to be evenly spaced");
+        return CF_OK;
+    }
+    double *numbers = malloc(recording->info.frames * sizeof *numbers);
+    if (!numbers)
+        return cf_no_memory(error);
+    for (long i = 0; i < recording->info.frames; i++)
+        numbers[i] = cf_member_at(members, i)->number;
+    cf_timing_from_numbers(recording, numbers, "file numbers");
+    return CF_OK;
+}
+
+cf_status cf_sequence_open(cf_recording *recording, cf_members *given, cf_error *error)
+{
+    sequence *pictures = cf_recording_use(recording, &READER, "numbered pictures");
+    if (!pictures)
+        return cf_no_memory(error);
+    const cf_members *members = &pictures->members;
+    pictures->members = *given;
+    *given = (cf_members){0};
+    char first[CF_PATH_MAX];
+    uint8_t head[CF_HEAD_BYTES];
+    CF_TRY(cf_member_path(members, 0, first, error));
+    cf_status status = cf_read_head(first, head, error);
+    pictures->tiff = status == CF_OK && cf_tiff_has_magic(head);
+    if (pictures->tiff)
+        status = cf_tiff_calibrate(recording, first, &pictures->choice, error);
+    if (status != CF_OK) {
+        cf_error_prefix(error, "%s", cf_path_name(first));
+        return status;
+    }
+    recording->info.header_source = "first picture";
+    CF_TRY(count_frames(recording, pictures, error));
+    cf_remark(&recording->notes, "the frames are %.150s to %.150s", cf_member_name(members, 0),
+              cf_member_name(members, recording->info.frames - 1));
+    if (members->strays)
+        cf_remark(&recording->warnings,
+                  "%ld picture%s outside the numbered series %s left out, such as %.200s",
+                  members->strays, members->strays > 1 ? "s" : "",
+                  members->strays > 1 ? "are" : "is",
+                  (const char *)members->names.bytes + members->stray);
+    return read_numbers(recording, members, error);
+}
+
+cf_status cf_picture_open(cf_recording *recording, const char *path, cf_error *error)
+{
+    uint8_t head[CF_HEAD_BYTES];
+    CF_TRY(cf_read_head(path, head, error));
+    sequence *picture = cf_recording_use(recording, &READER, cf_picture_kind(head));
+    CF_TRY(picture ? cf_members_add(&picture->members, path, error) : cf_no_memory(error));
+    recording->info.header_source = "picture";
+    return cf_recording_set_frames(recording, 1, 1, "picture", error);
+}

@@ -1,0 +1,141 @@
+/* ImageJ's TIFF: "key=value" lines in the first description. Pages run through the channels, then
+ * the slices, then time. */
+#include <math.h>
+#include <string.h>
+
+#include "acquire/tiff/survey.h"
+#include "common/units.h"
+
+enum {
+    VALUE_ROOM = 64
+};
+
+/* ImageJ turns a picture's print resolution into a calibration in inches or centimetres. */
+static const double PRINT_DPI[] = {72, 75, 96, 100, 120, 144, 150, 200, 240, 300, 400, 600, 1200};
+static const double UM_PER_INCH = 25400, UM_PER_CM = 1e4;
+static const double DPI_ROUNDING = 0.002; /* a resolution per centimetre is often rounded */
+
+static bool recognise(const cf_tiff_survey *survey)
+{
+    return strncmp(survey->description, "ImageJ=", strlen("ImageJ=")) == 0;
+}
+
+/* Copies a key's value, "" if it has none, with the micro sign in any disguise as 'u'. */
+static const char *text(const cf_tiff_survey *survey, const char *key, char value[VALUE_ROOM])
+{
+    static const char *const MICRO[] = {"\\u00B5", "\\u03BC", "\xC2\xB5", "\xCE\xBC", "\xB5"};
+    char start[VALUE_ROOM];
+    int length = snprintf(start, sizeof start, "\n%s=", key);
+    const char *found = strstr(survey->description, start), *prefix = "";
+    found = found ? found + length : "";
+    for (int i = 0; i < CF_COUNT(MICRO) && !*prefix; i++)
+        if (strncasecmp(found, MICRO[i], strlen(MICRO[i])) == 0) {
+            found += strlen(MICRO[i]);
+            prefix = "u";
+        }
+    snprintf(value, VALUE_ROOM, "%s%.*s", prefix, (int)strcspn(found, "\r\n"), found);
+    return value;
+}
+
+/* 0 if absent. */
+static double number(const cf_tiff_survey *survey, const char *key)
+{
+    char value[VALUE_ROOM];
+    return cf_strtod(text(survey, key, value), NULL);
+}
+
+static long count(const cf_tiff_survey *survey, const char *key)
+{
+    double value = number(survey, key);
+    return value > 1 ? (long)fmin(value, INT32_MAX) : 1;
+}
+
+static bool is_print_resolution(double pixel_um, double unit_um)
+{
+    for (int i = 0; unit_um >= UM_PER_CM && i < CF_COUNT(PRINT_DPI); i++)
+        if (fabs(UM_PER_INCH / pixel_um / PRINT_DPI[i] - 1) < DPI_ROUNDING || pixel_um == unit_um)
+            return true;
+    return false;
+}
+
+static void read_scale(cf_recording *recording, const cf_tiff_survey *survey)
+{
+    char unit[VALUE_ROOM], y_unit[VALUE_ROOM];
+    if (!*text(survey, "unit", unit) || strncasecmp(unit, "pixel", strlen("pixel")) == 0)
+        return;
+    double unit_um = cf_recording_unit(recording, unit, "um");
+    double y_unit_um =
+        *text(survey, "yunit", y_unit) ? cf_recording_unit(recording, y_unit, "um") : unit_um;
+    double width_um = unit_um / cf_tiff_ratio(&survey->file, &survey->first, CF_TAG_X_RESOLUTION);
+    double height_um =
+        y_unit_um / cf_tiff_ratio(&survey->file, &survey->first, CF_TAG_Y_RESOLUTION);
+    if (is_print_resolution(width_um, unit_um))
+        cf_remark(&recording->notes, "%.4g dpi is a print resolution and not a scale",
+                  UM_PER_INCH / width_um);
+    else
+        cf_recording_set_scale(recording, width_um, height_um, "ImageJ calibration");
+}
+
+static cf_status calibrate(cf_recording *recording, const cf_tiff_survey *survey, cf_error *error)
+{
+    (void)error;
+    read_scale(recording, survey);
+    char unit[VALUE_ROOM];
+    double interval = number(survey, "finterval"), playback = number(survey, "fps");
+    text(survey, "tunit", unit);
+    if (interval > 0 && strncasecmp(unit, "frame", strlen("frame")) != 0) {
+        interval *= *unit ? cf_recording_unit(recording, unit, "s") : 1;
+        cf_recording_set_fps(recording, 1 / interval, "ImageJ frame interval");
+    }
+    /* This one is the speed of ImageJ's animation. */
+    if (playback > 0 && isfinite(playback))
+        recording->info.playback_fps = playback;
+    return CF_OK;
+}
+
+uint64_t cf_imagej_frames_behind(const cf_tiff_survey *survey)
+{
+    const cf_tiff_directory *first = &survey->first;
+    if (!recognise(survey) || !survey->format.direct || survey->pages.count == 0)
+        return 0;
+    uint64_t start = cf_tiff_number_at(&survey->file, &first->tags[CF_TAG_OFFSETS], 0, 0);
+    uint64_t images = count(survey, "images"), bytes = survey->format.bytes;
+    uint64_t end = start + images * bytes, held = (survey->file.input.size - start) / bytes;
+    bool directory_between = (first->position > start && first->position < end) ||
+                             (first->next > start && first->next < end);
+    return directory_between || held == 0 ? 0 : (held < images ? held : images) - 1;
+}
+
+static cf_status select_frames(cf_recording *recording, cf_tiff_survey *survey, cf_error *error)
+{
+    CF_TRY(calibrate(recording, survey, error));
+    cf_tiff_pages *pages = &survey->pages;
+    uint64_t behind = cf_imagej_frames_behind(survey);
+    if (behind >= (uint64_t)pages->count && behind > 0) {
+        cf_tiff_page page = *cf_tiff_page_at(pages, 0);
+        pages->count = 1;
+        pages->broken = false;
+        for (page.behind = 1; page.behind <= behind; page.behind++)
+            CF_TRY(cf_tiff_pages_add(pages, page, error));
+    }
+    cf_plane counts = {.channel = count(survey, "channels"), .slice = count(survey, "slices")};
+    long frames = count(survey, "frames"), images = count(survey, "images");
+    /* Some writers count the red, green and blue of one page as channels. */
+    if (survey->format.layout.colour && counts.channel == 3 && images == counts.slice * frames)
+        counts.channel = 1;
+    /* A movie is often labelled as slices. */
+    if (frames == 1) {
+        frames = counts.slice;
+        counts.slice = 1;
+    }
+    long step = counts.channel * counts.slice;
+    if (step == 1)
+        return cf_tiff_take_all_pages(recording, survey, images > frames ? images : frames, error);
+    cf_plane chosen;
+    CF_TRY(cf_recording_choose(recording, counts, &chosen, error));
+    long held = pages->count / step;
+    return cf_tiff_take_pages(recording, survey, chosen.channel + counts.channel * chosen.slice,
+                              step, held > frames ? held : frames, "ImageJ description", error);
+}
+
+const cf_tiff_dialect cf_imagej_dialect = {"ImageJ TIFF", recognise, calibrate, select_frames};

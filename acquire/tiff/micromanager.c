@@ -1,0 +1,138 @@
+/* Micro-Manager's TIFF without its OME-XML, which is written last and so is lost when a recording
+ * is interrupted. Each page still has JSON of its own. That is tens of kilobytes of device
+ * properties, so the few wanted keys are searched for and the rest is not parsed. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "acquire/tiff/survey.h"
+#include "acquire/timing.h"
+#include "common/units.h"
+
+typedef struct {
+    cf_plane plane;
+    double stamp;
+} page_label;
+
+static bool recognise(const cf_tiff_survey *survey)
+{
+    return survey->first.tags[CF_TAG_MICROMANAGER].count > 0;
+}
+
+/* The page's JSON, or "" if that is lost. */
+static const char *load(const cf_tiff_survey *survey, const cf_tiff_directory *directory,
+                        cf_buffer *buffer)
+{
+    cf_status status =
+        cf_tiff_load(&survey->file, &directory->tags[CF_TAG_MICROMANAGER], buffer, NULL);
+    return status == CF_OK ? buffer->bytes : "";
+}
+
+/* `key` has its quotes. A number may have them too. NAN if there is none. */
+static double number(const char *json, const char *key)
+{
+    const char *found = strstr(json, key), *end = NULL;
+    if (!found)
+        return NAN;
+    found += strlen(key);
+    found += strspn(found, ": \t\r\n\"");
+    double value = cf_strtod(found, &end);
+    return end > found ? value : NAN;
+}
+
+static long index_of(const char *json, const char *key)
+{
+    double value = number(json, key);
+    return value > 0 ? (long)fmin(value, INT32_MAX) : 0;
+}
+
+static cf_status calibrate(cf_recording *recording, const cf_tiff_survey *survey, cf_error *error)
+{
+    if (cf_imagej_dialect.recognise(survey))
+        CF_TRY(cf_imagej_dialect.calibrate(recording, survey, error));
+    cf_buffer buffer = {0};
+    const char *json = load(survey, &survey->first, &buffer);
+    cf_recording_set_scale(recording, number(json, "\"PixelSizeUm\""), NAN,
+                           "Micro-Manager metadata");
+    cf_recording_set_exposure(recording, 1e-3 * number(json, "\"Exposure-ms\""),
+                              "Micro-Manager metadata");
+    recording->stated_bits = (int)index_of(json, "\"BitDepth\"");
+    free(buffer.bytes);
+    return CF_OK;
+}
+
+/* The JSON follows the pixels, so a last page may lack it, and then belongs nowhere. */
+static void read_labels(cf_tiff_survey *survey, page_label *labels)
+{
+    cf_buffer buffer = {0};
+    for (long i = 0; i < survey->pages.count; i++) {
+        cf_tiff_directory directory;
+        uint64_t position = cf_tiff_page_at(&survey->pages, i)->directory;
+        bool found = cf_tiff_read_directory(&survey->file, position, &directory, NULL) == CF_OK;
+        const char *json = found ? load(survey, &directory, &buffer) : "";
+        if (!*json) {
+            survey->pages.count = i;
+            survey->pages.broken = true;
+            break;
+        }
+        labels[i].plane =
+            (cf_plane){index_of(json, "\"PositionIndex\""), index_of(json, "\"ChannelIndex\""),
+                       index_of(json, "\"SliceIndex\"")};
+        labels[i].stamp = 1e-3 * number(json, "\"ElapsedTime-ms\"");
+    }
+    free(buffer.bytes);
+}
+
+/* A file may hold one position of several, so only what varies within it counts. */
+static cf_plane count_planes(const page_label *labels, long count)
+{
+    cf_plane top = {0}, varies = {0};
+    for (long i = 0; i < count; i++) {
+        cf_plane plane = labels[i].plane;
+        top.position = plane.position > top.position ? plane.position : top.position;
+        top.channel = plane.channel > top.channel ? plane.channel : top.channel;
+        top.slice = plane.slice > top.slice ? plane.slice : top.slice;
+        varies.position |= plane.position != labels[0].plane.position;
+        varies.channel |= plane.channel != labels[0].plane.channel;
+        varies.slice |= plane.slice != labels[0].plane.slice;
+    }
+    return (cf_plane){varies.position ? top.position + 1 : 1, varies.channel ? top.channel + 1 : 1,
+                      varies.slice ? top.slice + 1 : 1};
+}
+
+static cf_status select_frames(cf_recording *recording, cf_tiff_survey *survey, cf_error *error)
+{
+    CF_TRY(calibrate(recording, survey, error));
+    cf_status status = CF_OK;
+    cf_tiff_pages *pages = &survey->pages;
+    page_label *labels = calloc(pages->count + 1, sizeof *labels);
+    double *stamps = calloc(pages->count + 1, sizeof *stamps);
+    CF_STEP(labels && stamps ? CF_OK : cf_no_memory(error));
+    read_labels(survey, labels);
+    cf_plane counts = count_planes(labels, pages->count), chosen;
+    CF_STEP(cf_recording_choose(recording, counts, &chosen, error));
+    long kept = 0;
+    for (long i = 0; i < pages->count; i++) {
+        cf_plane plane = labels[i].plane;
+        if ((counts.position > 1 && plane.position != chosen.position) ||
+            (counts.channel > 1 && plane.channel != chosen.channel) ||
+            (counts.slice > 1 && plane.slice != chosen.slice))
+            continue;
+        stamps[kept] = labels[i].stamp;
+        *cf_tiff_page_at(pages, kept++) = *cf_tiff_page_at(pages, i);
+    }
+    pages->count = kept;
+    CF_STEP(cf_tiff_take_all_pages(recording, survey, 0, error));
+    if (!isnan(stamps[0])) {
+        status = cf_timing_from_stamps(recording, stamps, cf_timing_resolution(stamps, kept),
+                                       "Micro-Manager time stamps", error);
+        stamps = NULL;
+    }
+done:
+    free(labels);
+    free(stamps);
+    return status;
+}
+
+const cf_tiff_dialect cf_micromanager_dialect = {"Micro-Manager TIFF", recognise, calibrate,
+                                                 select_frames};

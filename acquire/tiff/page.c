@@ -1,0 +1,263 @@
+#include "acquire/tiff/page.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int64_t divide_up(int64_t value, int64_t divisor)
+{
+    return (value + divisor - 1) / divisor;
+}
+
+static int64_t block_count(const cf_tiff_format *format)
+{
+    return format->planes * format->across * format->down;
+}
+
+static cf_status read_meaning(const cf_tiff_file *file, const cf_tiff_directory *directory,
+                              int64_t samples, cf_tiff_format *format, cf_error *error)
+{
+    cf_layout *layout = &format->layout;
+    int64_t kind = cf_tiff_number(file, directory, CF_TAG_SAMPLE_FORMAT, SAMPLEFORMAT_UINT);
+    int64_t photometric = cf_tiff_number(file, directory, CF_TAG_PHOTOMETRIC,
+                                         samples >= 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
+    bool jpeg = cf_tiff_number(file, directory, CF_TAG_COMPRESSION, 0) == COMPRESSION_JPEG;
+    layout->kind = kind == SAMPLEFORMAT_INT      ? CF_SAMPLE_SIGNED
+                   : kind == SAMPLEFORMAT_IEEEFP ? CF_SAMPLE_REAL
+                                                 : CF_SAMPLE_UNSIGNED;
+    layout->colour = samples >= 3 &&
+                     (photometric == PHOTOMETRIC_RGB || (photometric == PHOTOMETRIC_YCBCR && jpeg));
+    layout->inverted = photometric == PHOTOMETRIC_MINISWHITE;
+    layout->mosaic = photometric == PHOTOMETRIC_CFA;
+    if ((photometric > PHOTOMETRIC_PALETTE && !layout->colour && !layout->mosaic) ||
+        kind > SAMPLEFORMAT_VOID || (layout->kind == CF_SAMPLE_REAL && layout->sample_bits < 16))
+        return cf_fail(error, CF_BAD_FILE,
+                       "its kind of pixel (photometric %ld, sample format %ld) cannot be read; "
+                       "save it as grey or RGB",
+                       (long)photometric, (long)kind);
+    format->photometric = (int)photometric;
+    bool alpha =
+        cf_tiff_number(file, directory, CF_TAG_EXTRA_SAMPLES, 0) != EXTRASAMPLE_UNSPECIFIED;
+    format->channels = layout->colour || alpha ? 1 : (int)samples;
+    return CF_OK;
+}
+
+static cf_status read_blocks(const cf_tiff_file *file, const cf_tiff_directory *directory,
+                             cf_tiff_format *format, cf_error *error)
+{
+    const cf_layout *layout = &format->layout;
+    format->tiled = directory->tags[CF_TAG_TILE_WIDTH].count > 0;
+    int64_t width = cf_tiff_number(file, directory, CF_TAG_TILE_WIDTH, layout->width);
+    int64_t rows =
+        cf_tiff_number(file, directory, format->tiled ? CF_TAG_TILE_HEIGHT : CF_TAG_STRIP_ROWS, 0);
+    if (!format->tiled && (rows == 0 || rows > layout->height))
+        rows = layout->height;
+    format->block_rows = rows;
+    format->block_row_bytes = divide_up(width * layout->step, 8);
+    bool sound = width > 0 && rows > 0 && format->block_row_bytes <= CF_MAX_STORED_BYTES / rows &&
+                 (!format->tiled || width * layout->step % 8 == 0);
+    if (sound) {
+        format->across = divide_up(layout->width, width);
+        format->down = divide_up(layout->height, rows);
+    }
+    if (!sound || directory->tags[CF_TAG_OFFSETS].count < (uint64_t)block_count(format))
+        return cf_fail(error, CF_BAD_FILE,
+                       "the file is damaged: a page's strips or tiles do not cover it; copy or "
+                       "save it again");
+    format->direct =
+        !format->tiled &&
+        cf_tiff_number(file, directory, CF_TAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
+        cf_tiff_number(file, directory, CF_TAG_FILL_ORDER, 0) != FILLORDER_LSB2MSB;
+    return CF_OK;
+}
+
+cf_status cf_tiff_read_format(const cf_tiff_file *file, const cf_tiff_directory *directory,
+                              cf_tiff_format *format, cf_error *error)
+{
+    cf_layout *layout = &format->layout;
+    int64_t samples = cf_tiff_number(file, directory, CF_TAG_SAMPLES, 1);
+    CF_TRY(cf_layout_init(layout, cf_tiff_number(file, directory, CF_TAG_WIDTH, 0),
+                          cf_tiff_number(file, directory, CF_TAG_HEIGHT, 0),
+                          cf_tiff_number(file, directory, CF_TAG_BITS, 1), samples, error));
+    CF_TRY(read_meaning(file, directory, samples, format, error));
+    bool planar = cf_tiff_number(file, directory, CF_TAG_PLANAR, 0) == PLANARCONFIG_SEPARATE;
+    format->planes = planar ? samples : 1;
+    layout->step /= format->planes;
+    format->row_bytes = divide_up(layout->width * layout->step, 8);
+    format->bytes = format->planes * layout->height * format->row_bytes;
+    layout->row = 8 * format->row_bytes;
+    for (int c = 0; planar && c < 3; c++)
+        layout->first[c] = c * layout->row * layout->height;
+    CF_TRY(read_blocks(file, directory, format, error));
+    layout->big_endian = format->direct ? file->big_endian : CF_BIG_ENDIAN_HOST;
+    return CF_OK;
+}
+
+/* The rows of the page that a block covers. */
+static int64_t rows_in(const cf_tiff_format *format, int64_t block)
+{
+    int64_t left =
+        format->layout.height - block / format->across % format->down * format->block_rows;
+    return left < format->block_rows ? left : format->block_rows;
+}
+
+/* Writers get the byte counts of uncompressed strips wrong, so those follow from the size. */
+static bool holds_block(const cf_tiff_file *file, const cf_tiff_directory *directory,
+                        const cf_tiff_format *format, int64_t block)
+{
+    uint64_t size = format->direct
+                        ? (uint64_t)(rows_in(format, block) * format->row_bytes)
+                        : cf_tiff_number_at(file, &directory->tags[CF_TAG_BYTE_COUNTS], block, 0);
+    uint64_t position = cf_tiff_number_at(file, &directory->tags[CF_TAG_OFFSETS], block, 0);
+    return position > 0 && cf_input_holds(&file->input, position, size);
+}
+
+bool cf_tiff_is_whole(const cf_tiff_file *file, const cf_tiff_directory *directory,
+                      const cf_tiff_format *format)
+{
+    int64_t last = block_count(format) - 1;
+    return (!format->direct || (uint64_t)format->bytes <= file->input.size) &&
+           holds_block(file, directory, format, 0) &&
+           (last == 0 || holds_block(file, directory, format, last));
+}
+
+static void close_decoder(cf_tiff_cursor *cursor)
+{
+    if (cursor->decoder)
+        TIFFClose(cursor->decoder);
+    cursor->decoder = NULL;
+}
+
+cf_status cf_tiff_cursor_move(cf_tiff_cursor *cursor, const char *path, cf_error *error)
+{
+    if (strcmp(cursor->path, path) == 0)
+        return CF_OK;
+    close_decoder(cursor);
+    cursor->path[0] = '\0';
+    CF_TRY(cf_tiff_file_open(&cursor->file, path, error));
+    return cf_path(cursor->path, error, "%s", path);
+}
+
+void cf_tiff_cursor_release(void *handle)
+{
+    cf_tiff_cursor *cursor = handle;
+    close_decoder(cursor);
+    cf_tiff_file_release(&cursor->file);
+    free(cursor->pixels.bytes);
+    free(cursor->block.bytes);
+    free(cursor->table.bytes);
+}
+
+/* Strips that follow one another in the file are read together. */
+static cf_status read_strips(cf_tiff_cursor *cursor, const cf_tiff_directory *directory,
+                             const cf_tiff_format *format, uint64_t behind, cf_error *error)
+{
+    const cf_tiff_file *file = &cursor->file;
+    const cf_tiff_entry *offsets = &directory->tags[CF_TAG_OFFSETS];
+    CF_TRY(cf_tiff_load(file, offsets, &cursor->block, error));
+    uint8_t *to = cursor->pixels.bytes;
+    uint64_t start = 0, size = 0;
+    for (int64_t strip = 0; strip < block_count(format); strip++) {
+        const uint8_t *field = (const uint8_t *)cursor->block.bytes + strip * offsets->size;
+        uint64_t position =
+            cf_decode_unsigned(field, offsets->size, file->big_endian) + behind * format->bytes;
+        if (position != start + size) {
+            CF_TRY(cf_input_read(&file->input, start, size, to, "the end of a page", error));
+            to += size;
+            start = position;
+            size = 0;
+        }
+        size += rows_in(format, strip) * format->row_bytes;
+    }
+    return cf_input_read(&file->input, start, size, to, "the end of a page", error);
+}
+
+static bool decode_block(cf_tiff_cursor *cursor, const cf_tiff_format *format, int64_t block)
+{
+    int64_t band = block / format->across, left = block % format->across * format->block_row_bytes;
+    int64_t top =
+        band / format->down * format->layout.height + band % format->down * format->block_rows;
+    int64_t rows = rows_in(format, block);
+    uint8_t *to = (uint8_t *)cursor->pixels.bytes + top * format->row_bytes + left;
+    if (!format->tiled)
+        return TIFFReadEncodedStrip(cursor->decoder, (uint32_t)block, to,
+                                    rows * format->row_bytes) == rows * format->row_bytes;
+    int64_t size = format->block_rows * format->block_row_bytes, used = format->row_bytes - left;
+    if (TIFFReadEncodedTile(cursor->decoder, (uint32_t)block, cursor->block.bytes, size) != size)
+        return false;
+    for (int64_t y = 0; y < rows; y++)
+        memcpy(to + y * format->row_bytes,
+               (const uint8_t *)cursor->block.bytes + y * format->block_row_bytes,
+               used < format->block_row_bytes ? used : format->block_row_bytes);
+    return true;
+}
+
+static cf_status decode(cf_tiff_cursor *cursor, const cf_tiff_directory *directory,
+                        const cf_tiff_format *format, cf_error *error)
+{
+    if (format->tiled)
+        CF_TRY(
+            cf_buffer_reserve(&cursor->block, format->block_rows * format->block_row_bytes, error));
+    /* m: do not map the file; h: read only its header; c: leave the strips as they are. */
+    if (!cursor->decoder)
+        cursor->decoder = cf_libtiff_open(cursor->path, "rmhc", &cursor->complaint);
+    bool sound = cursor->decoder && TIFFSetSubDirectory(cursor->decoder, directory->position);
+    if (sound && format->photometric == PHOTOMETRIC_YCBCR)
+        sound = TIFFSetField(cursor->decoder, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+    for (int64_t block = 0; sound && block < block_count(format); block++)
+        sound = decode_block(cursor, format, block);
+    if (sound)
+        return CF_OK;
+    cf_error_set(error, CF_BAD_FILE,
+                 "a page cannot be decoded (%s); copy the file again, or save it uncompressed",
+                 cursor->complaint.text);
+    close_decoder(cursor);
+    return CF_BAD_FILE;
+}
+
+static cf_status use_palette(cf_tiff_cursor *cursor, const cf_tiff_entry *palette,
+                             cf_layout *layout, cf_error *error)
+{
+    size_t colours = (size_t)1 << layout->bits;
+    if (cf_layout_is_wide(layout) || palette->size != 2 || palette->count != 3 * colours)
+        return cf_fail(error, CF_BAD_FILE, "a page's palette is damaged; copy or save it again");
+    CF_TRY(cf_tiff_load(&cursor->file, palette, &cursor->table, error));
+    uint16_t *table = cursor->table.bytes, used = 0;
+    for (size_t i = 0; i < 3 * colours; i++) {
+        table[i] = (uint16_t)cf_decode_unsigned((uint8_t *)(table + i), 2, cursor->file.big_endian);
+        used |= table[i];
+    }
+    /* The colours should have 16 bits, but some writers give them 8. */
+    int shift = used > UINT8_MAX && layout->bits <= 8 ? 8 : 0;
+    for (size_t i = 0; i < colours; i++)
+        table[i] = cf_luma(table[i] >> shift, table[colours + i] >> shift,
+                           table[2 * colours + i] >> shift);
+    layout->table = table;
+    layout->bits = layout->bits <= 8 ? 8 : 16;
+    return CF_OK;
+}
+
+cf_status cf_tiff_fetch(cf_tiff_cursor *cursor, const cf_tiff_directory *directory, uint64_t behind,
+                        cf_tiff_choice choice, cf_stored *stored, cf_error *error)
+{
+    cf_tiff_format format;
+    CF_TRY(cf_tiff_read_format(&cursor->file, directory, &format, error));
+    if (!cf_tiff_is_whole(&cursor->file, directory, &format))
+        return cf_fail(error, CF_BAD_FILE, "a page is cut short; copy or save the file again");
+    if (choice.channel >= format.channels)
+        return cf_fail(error, CF_BAD_FILE, "a page lacks channel %d; save it as a movie of its own",
+                       choice.channel);
+    CF_TRY(cf_buffer_reserve(&cursor->pixels, format.bytes, error));
+    CF_TRY(format.direct ? read_strips(cursor, directory, &format, behind, error)
+                         : decode(cursor, directory, &format, error));
+    *stored = (cf_stored){cursor->pixels.bytes, format.layout};
+    cf_layout *layout = &stored->layout;
+    layout->first[0] = choice.channel * layout->first[1];
+    int64_t orientation = cf_tiff_number(&cursor->file, directory, CF_TAG_ORIENTATION, 0);
+    if (orientation == ORIENTATION_TOPRIGHT || orientation == ORIENTATION_BOTRIGHT)
+        cf_layout_flip_columns(layout);
+    if (orientation == ORIENTATION_BOTLEFT || orientation == ORIENTATION_BOTRIGHT)
+        cf_layout_flip_rows(layout);
+    if (format.photometric == PHOTOMETRIC_PALETTE && !choice.keep_indices)
+        return use_palette(cursor, &directory->tags[CF_TAG_PALETTE], layout, error);
+    return CF_OK;
+}

@@ -1,0 +1,143 @@
+/* A TIFF file as a recording. Its dialect says which pages are the movie. */
+#include "acquire/tiff/tiff.h"
+
+#include <limits.h>
+
+#include "acquire/formats/formats.h"
+#include "acquire/tiff/survey.h"
+
+static cf_status select_all(cf_recording *recording, cf_tiff_survey *survey, cf_error *error)
+{
+    if (survey->description_lost && survey->pages.count > 1)
+        cf_remark(&recording->warnings,
+                  "the file's description is cut short, so all pages are read as one movie; check "
+                  "that they are not several channels or positions");
+    return cf_tiff_take_all_pages(recording, survey, 0, error);
+}
+
+static const cf_tiff_dialect PLAIN = {.format = "TIFF", .select = select_all};
+
+/* In the order of trust: Micro-Manager writes all of the first three at once. */
+static const cf_tiff_dialect *dialect_of(const cf_tiff_survey *survey)
+{
+    static const cf_tiff_dialect *const DIALECTS[] = {&cf_ome_dialect, &cf_micromanager_dialect,
+                                                      &cf_imagej_dialect, &cf_shaped_dialect};
+    for (int i = 0; i < CF_COUNT(DIALECTS); i++)
+        if (DIALECTS[i]->recognise(survey))
+            return DIALECTS[i];
+    return &PLAIN;
+}
+
+static cf_status read_tags(cf_recording *recording, const cf_tiff_survey *survey,
+                           cf_tiff_choice *choice, cf_error *error)
+{
+    int64_t top = cf_tiff_number(&survey->file, &survey->first, CF_TAG_MAX_VALUE, 0);
+    for (int bits = 1; bits < 16; bits++)
+        if (top == (1 << bits) - 1)
+            recording->stated_bits = bits;
+    cf_recording_read_label(recording, survey->description);
+    choice->keep_indices = cf_imagej_dialect.recognise(survey);
+    if (survey->format.photometric == PHOTOMETRIC_PALETTE)
+        cf_remark(&recording->notes, choice->keep_indices
+                                         ? "ImageJ's display colours are ignored"
+                                         : "the palette's colours are read as their luma");
+    if (cf_tiff_number(&survey->file, &survey->first, CF_TAG_ORIENTATION, 0) > ORIENTATION_BOTLEFT)
+        cf_remark(&recording->notes, "the quarter turn in the orientation tag is not applied");
+    cf_plane chosen;
+    CF_TRY(cf_recording_choose(recording, (cf_plane){.channel = survey->format.channels}, &chosen,
+                               error));
+    choice->channel = (int)chosen.channel;
+    return CF_OK;
+}
+
+cf_status cf_tiff_calibrate(cf_recording *recording, const char *path, cf_tiff_choice *choice,
+                            cf_error *error)
+{
+    cf_status status = CF_OK;
+    cf_tiff_survey survey;
+    CF_STEP(cf_tiff_survey_open(&survey, path, error));
+    CF_STEP(read_tags(recording, &survey, choice, error));
+    const cf_tiff_dialect *dialect = dialect_of(&survey);
+    if (dialect->calibrate)
+        CF_STEP(dialect->calibrate(recording, &survey, error));
+done:
+    cf_tiff_survey_release(&survey);
+    return status;
+}
+
+static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+                       cf_error *error)
+{
+    const cf_tiff_stack *stack = state;
+    const cf_tiff_page *page = cf_tiff_page_at(&stack->frames, index);
+    cf_tiff_cursor *tiff = cursor;
+    cf_tiff_directory directory;
+    cf_status status = CF_OK;
+    CF_STEP(cf_tiff_cursor_move(tiff, ((char **)stack->paths.bytes)[page->file], error));
+    CF_STEP(cf_tiff_read_directory(&tiff->file, page->directory, &directory, error));
+    CF_STEP(cf_tiff_fetch(tiff, &directory, page->behind, stack->choice, stored, error));
+done:
+    if (status != CF_OK)
+        cf_error_prefix(error, "frame %ld", index);
+    return status;
+}
+
+static const cf_reader READER = {sizeof(cf_tiff_stack), sizeof(cf_tiff_cursor), fetch,
+                                 cf_tiff_cursor_release, cf_tiff_stack_release};
+
+static cf_status check_alike(const cf_tiff_pages *frames, cf_error *error)
+{
+    for (long i = 1; i < frames->count; i++) {
+        const cf_tiff_page *first = cf_tiff_page_at(frames, 0), *page = cf_tiff_page_at(frames, i);
+        if (page->width != first->width || page->height != first->height ||
+            page->bits != first->bits)
+            return cf_fail(error, CF_BAD_FILE,
+                           "its pages are not one movie: frame %ld is %d x %d with %d-bit samples, "
+                           "and frame 0 is %d x %d with %d; save the movie's pages by themselves",
+                           i, page->width, page->height, page->bits, first->width, first->height,
+                           first->bits);
+    }
+    return CF_OK;
+}
+
+cf_status cf_tiff_open(cf_recording *recording, const char *path, cf_error *error)
+{
+    cf_status status = CF_OK;
+    cf_tiff_survey survey;
+    CF_STEP(cf_tiff_survey_open(&survey, path, error));
+    const cf_tiff_dialect *dialect = dialect_of(&survey);
+    cf_tiff_stack *stack = cf_recording_use(
+        recording, &READER, dialect == &PLAIN && survey.file.big ? "BigTIFF" : dialect->format);
+    CF_STEP(stack ? cf_tiff_stack_add_file(stack, path, error) : cf_no_memory(error));
+    recording->info.header_source = "TIFF tags";
+    CF_STEP(read_tags(recording, &survey, &stack->choice, error));
+    CF_STEP(cf_tiff_walk(&survey.file, LONG_MAX, &survey.pages, error));
+    CF_STEP(dialect->select(recording, &survey, error));
+    CF_STEP(check_alike(&stack->frames, error));
+done:
+    cf_tiff_survey_release(&survey);
+    return status;
+}
+
+bool cf_tiff_is_stack(const char *path)
+{
+    cf_tiff_survey survey;
+    bool stack =
+        cf_tiff_survey_open(&survey, path, NULL) == CF_OK &&
+        cf_tiff_walk(&survey.file, 2, &survey.pages, NULL) == CF_OK &&
+        (survey.pages.count + survey.pages.broken > 1 || cf_imagej_frames_behind(&survey) > 0);
+    cf_tiff_survey_release(&survey);
+    return stack;
+}
+
+cf_status cf_tiff_fetch_first(cf_tiff_cursor *cursor, const char *path, cf_tiff_choice choice,
+                              cf_stored *stored, bool *more, cf_error *error)
+{
+    cf_tiff_directory directory;
+    CF_TRY(cf_tiff_cursor_move(cursor, path, error));
+    CF_TRY(cf_tiff_read_directory(&cursor->file, cursor->file.first_directory, &directory, error));
+    CF_TRY(cf_tiff_fetch(cursor, &directory, 0, choice, stored, error));
+    bool room_for_more = cursor->file.input.size >= 2 * cf_layout_bytes(&stored->layout);
+    *more = (directory.next || room_for_more) && cf_tiff_is_stack(path);
+    return CF_OK;
+}

@@ -1,0 +1,122 @@
+#include "acquire/video/decoded.h"
+
+#include <libavutil/pixdesc.h>
+
+#include "acquire/libraries.h"
+
+cf_status cf_decoder_open(cf_decoder *decoder, enum AVCodecID id,
+                          const AVCodecParameters *parameters, cf_error *error)
+{
+    cf_ffmpeg_silence();
+    avcodec_free_context(&decoder->codec);
+    const AVCodec *kind = avcodec_find_decoder(id);
+    if (!kind)
+        return cf_fail(error, CF_BAD_FILE,
+                       "FFmpeg has no decoder for its codec (%s); export it as TIFF or as "
+                       "uncompressed AVI",
+                       avcodec_get_name(id));
+    decoder->packet = decoder->packet ? decoder->packet : av_packet_alloc();
+    decoder->frame = decoder->frame ? decoder->frame : av_frame_alloc();
+    AVCodecContext *codec = avcodec_alloc_context3(kind);
+    int result = decoder->packet && decoder->frame && codec ? 0 : AVERROR(ENOMEM);
+    if (result >= 0 && parameters)
+        result = avcodec_parameters_to_context(codec, parameters);
+    if (result >= 0) {
+        codec->thread_count = 1; /* threads come from the handles */
+        codec->max_pixels = CF_MAX_PIXELS;
+        codec->flags |= AV_CODEC_FLAG_BITEXACT;
+        result = avcodec_open2(codec, kind, NULL);
+    }
+    if (result >= 0) {
+        decoder->codec = codec;
+        return CF_OK;
+    }
+    avcodec_free_context(&codec);
+    return cf_fail(error, CF_BAD_FILE, "its %s decoder cannot start (%s); copy or export it again",
+                   kind->name, av_err2str(result));
+}
+
+void cf_decoder_release(cf_decoder *decoder)
+{
+    avcodec_free_context(&decoder->codec);
+    av_packet_free(&decoder->packet);
+    av_frame_free(&decoder->frame);
+    free(decoder->planes.bytes);
+}
+
+/* Whether each wanted component is a byte or a word of the first plane. */
+static bool is_addressable(const AVPixFmtDescriptor *format, int components)
+{
+    for (int c = 0; c < components; c++) {
+        const AVComponentDescriptor *component = &format->comp[c];
+        if (component->plane != 0 || component->depth < 8 ||
+            (components > 1 && (component->depth % 8 != 0 || component->shift != 0)))
+            return false;
+    }
+    return !(format->flags & AV_PIX_FMT_FLAG_BITSTREAM);
+}
+
+/* The slow way, for planar RGB and for samples of under a byte, which are stretched to one. */
+static cf_status copy_components(cf_decoder *decoder, const AVPixFmtDescriptor *format,
+                                 int components, cf_stored *stored, cf_error *error)
+{
+    const AVFrame *frame = decoder->frame;
+    cf_layout *layout = &stored->layout;
+    CF_TRY(cf_layout_init(layout, frame->width, frame->height, 16, components, error));
+    CF_TRY(cf_buffer_reserve(&decoder->planes, cf_layout_bytes(layout), error));
+    uint16_t *row = decoder->planes.bytes;
+    for (int y = 0; y < frame->height; y++)
+        for (int c = 0; c < components; c++, row += frame->width) {
+            av_read_image_line(row, (const uint8_t **)frame->data, frame->linesize, format, 0, y, c,
+                               frame->width, 0);
+            int top = (1 << format->comp[c].depth) - 1;
+            int toggle = frame->format == AV_PIX_FMT_MONOWHITE;
+            for (int x = 0; top < UINT8_MAX && x < frame->width; x++)
+                row[x] = (uint16_t)((row[x] ^ toggle) * UINT8_MAX / top);
+        }
+    for (int c = 0; c < 3; c++)
+        layout->first[c] *= frame->width;
+    layout->step = 16;
+    layout->big_endian = CF_BIG_ENDIAN_HOST;
+    layout->bits = format->comp[0].depth > 8 ? format->comp[0].depth : 8;
+    stored->bytes = decoder->planes.bytes;
+    return CF_OK;
+}
+
+cf_status cf_decoder_view(cf_decoder *decoder, cf_stored *stored, cf_error *error)
+{
+    const AVFrame *frame = decoder->frame;
+    const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(frame->format);
+    if (frame->decode_error_flags || frame->flags & AV_FRAME_FLAG_CORRUPT)
+        return cf_fail(error, CF_BAD_FILE, "the picture is damaged; copy or export it again");
+    if (!format || format->flags & (AV_PIX_FMT_FLAG_FLOAT | AV_PIX_FMT_FLAG_HWACCEL) ||
+        frame->format == AV_PIX_FMT_UYYVYY411)
+        return cf_fail(error, CF_BAD_FILE, "its kind of pixel cannot be read; export it as TIFF");
+    bool mosaic = format->flags & AV_PIX_FMT_FLAG_BAYER;
+    int components = format->flags & AV_PIX_FMT_FLAG_RGB && !mosaic ? 3 : 1;
+    if (!mosaic && !is_addressable(format, components))
+        return copy_components(decoder, format, components, stored, error);
+
+    cf_layout *layout = &stored->layout;
+    const AVComponentDescriptor *first = &format->comp[0];
+    int bits = mosaic ? av_get_bits_per_pixel(format) : first->depth;
+    CF_TRY(
+        cf_layout_init(layout, frame->width, frame->height, bits > 8 ? 16 : 8, components, error));
+    for (int c = 0; c < components; c++)
+        layout->first[c] = 8 * format->comp[c].offset;
+    layout->step = 8 * first->step;
+    layout->row = 8 * (int64_t)frame->linesize[0];
+    layout->big_endian = format->flags & AV_PIX_FMT_FLAG_BE;
+    layout->shift = first->shift;
+    layout->mosaic = mosaic;
+    layout->bits = bits;
+    if (format->flags & AV_PIX_FMT_FLAG_PAL) {
+        const uint32_t *colours = (const void *)frame->data[1];
+        for (int i = 0; i < CF_COUNT(decoder->palette); i++)
+            decoder->palette[i] =
+                cf_luma(colours[i] >> 16 & 255, colours[i] >> 8 & 255, colours[i] & 255);
+        layout->table = decoder->palette;
+    }
+    stored->bytes = frame->data[0];
+    return CF_OK;
+}

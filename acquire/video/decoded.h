@@ -1,0 +1,26 @@
+/* FFmpeg's decoders, and their frames as layouts. Nothing is rescaled: grey is the luma plane. */
+#ifndef CF_ACQUIRE_VIDEO_DECODED_H
+#define CF_ACQUIRE_VIDEO_DECODED_H
+
+#include <libavcodec/avcodec.h>
+
+#include "acquire/layout.h"
+
+/* Begins zeroed. */
+typedef struct {
+    AVCodecContext *codec;
+    AVPacket *packet;
+    AVFrame *frame;
+    uint16_t palette[256];
+    cf_buffer planes;
+} cf_decoder;
+
+/* Replaces any earlier codec. `parameters` may be NULL. */
+cf_status cf_decoder_open(cf_decoder *decoder, enum AVCodecID id,
+                          const AVCodecParameters *parameters, cf_error *error);
+void cf_decoder_release(cf_decoder *decoder);
+
+/* A view of the decoder's frame. Fails if the decoder had to make up a part of it. */
+cf_status cf_decoder_view(cf_decoder *decoder, cf_stored *stored, cf_error *error);
+
+#endif

@@ -1,0 +1,141 @@
+/* Exact random access to a video's frames. */
+#include <string.h>
+
+#include "acquire/video/video.h"
+
+/* Reads on to the wanted packet; false if the container is past it. */
+static bool read_up_to(const cf_video *video, cf_player *player, long wanted)
+{
+    AVPacket *packet = player->decoder.packet;
+    const cf_video_packet *target = cf_video_packet_at(video, wanted);
+    while (cf_container_next(&player->container, video->stream, packet))
+        if (packet->pos >= target->position)
+            return wanted + 1 == video->packet_count || packet->pos < target[1].position;
+    return false;
+}
+
+static bool jump(const cf_video *video, cf_player *player, long wanted)
+{
+    const cf_video_packet *target = cf_video_packet_at(video, wanted);
+    if (target->position < 0 || (wanted > 0 && target[-1].position >= target->position))
+        return false;
+    /* Where stamps repeat, the container may land late, so it is sent ever further back. */
+    for (long back = 0; back <= wanted; back = 2 * back + 1) {
+        int64_t stamp = target[-back].stamp;
+        if (stamp != AV_NOPTS_VALUE &&
+            av_seek_frame(player->container.format, video->stream, stamp, AVSEEK_FLAG_BACKWARD) >=
+                0 &&
+            read_up_to(video, player, wanted))
+            return true;
+    }
+    return false;
+}
+
+static cf_status start_over(const cf_video *video, cf_player *player, cf_error *error)
+{
+    CF_TRY(cf_container_open(&player->container, &video->input, error));
+    AVFormatContext *format = player->container.format;
+    for (unsigned i = 0; i < format->nb_streams; i++)
+        format->streams[i]->discard = (int)i == video->stream ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
+    return CF_OK;
+}
+
+cf_status cf_player_seek(const cf_video *video, cf_player *player, long packet, cf_error *error)
+{
+    cf_decoder *decoder = &player->decoder;
+    player->running = false;
+    if (!decoder->codec)
+        CF_TRY(cf_decoder_open(decoder, video->parameters->codec_id, video->parameters, error));
+    if (!player->container.format && packet > 0)
+        CF_TRY(start_over(video, player, error));
+    if (!player->container.format || !jump(video, player, packet)) {
+        CF_TRY(start_over(video, player, error));
+        for (long i = 0; i <= packet; i++)
+            if (!cf_container_next(&player->container, video->stream, decoder->packet))
+                return cf_fail(error, CF_BAD_FILE,
+                               "the video ends before its index does; copy or export it again");
+    }
+    avcodec_flush_buffers(decoder->codec);
+    player->next_packet = packet;
+    player->waiting = true;
+    if (video->has_palette &&
+        !av_packet_get_side_data(decoder->packet, AV_PKT_DATA_PALETTE, NULL)) {
+        uint8_t *palette =
+            av_packet_new_side_data(decoder->packet, AV_PKT_DATA_PALETTE, AVPALETTE_SIZE);
+        if (!palette)
+            return cf_no_memory(error);
+        memcpy(palette, video->palette, AVPALETTE_SIZE);
+    }
+    return CF_OK;
+}
+
+/* A packet that the decoder refuses shows later, as a frame that never comes out. */
+static void send_next(const cf_video *video, cf_player *player)
+{
+    AVPacket *packet = player->decoder.packet;
+    bool more = player->next_packet < video->packet_count &&
+                (player->waiting || cf_container_next(&player->container, video->stream, packet));
+    player->waiting = false;
+    /* Should the container skip a damaged packet, the count must skip it too. */
+    while (more && player->next_packet + 1 < video->packet_count) {
+        const cf_video_packet *expected = cf_video_packet_at(video, player->next_packet);
+        if (expected[1].position <= expected->position || packet->pos < expected[1].position)
+            break;
+        player->next_packet++;
+    }
+    packet->pts = packet->dts = player->next_packet;
+    packet->flags &= ~AV_PKT_FLAG_DISCARD;
+    player->next_packet = more ? player->next_packet + 1 : video->packet_count + 1;
+    avcodec_send_packet(player->decoder.codec, more ? packet : NULL);
+}
+
+long cf_player_step(const cf_video *video, cf_player *player)
+{
+    AVFrame *frame = player->decoder.frame;
+    for (;;) {
+        if (avcodec_receive_frame(player->decoder.codec, frame) >= 0) {
+            if (frame->pts >= 0 && frame->pts < video->packet_count)
+                return (long)frame->pts;
+        } else if (player->next_packet > video->packet_count) {
+            return -1;
+        } else {
+            send_next(video, player);
+        }
+    }
+}
+
+static bool play_up_to(const cf_video *video, cf_player *player, long frame)
+{
+    long packet = 0;
+    do
+        packet = cf_player_step(video, player);
+    while (packet >= 0 && cf_video_packet_at(video, packet)->frame < frame);
+    player->frame = frame;
+    player->running = packet == cf_video_frame_at(video, frame)->packet;
+    return player->running;
+}
+
+cf_status cf_player_show(const cf_video *video, cf_player *player, long frame, cf_error *error)
+{
+    if (player->running && player->frame == frame)
+        return CF_OK;
+    long start = cf_video_frame_at(video, frame)->start;
+    if (!player->running || player->frame > frame || start > player->next_packet)
+        CF_TRY(cf_player_seek(video, player, start, error));
+    if (play_up_to(video, player, frame))
+        return CF_OK;
+    /* Not every packet that is marked as a key can be decoded by itself. */
+    CF_TRY(cf_player_seek(video, player, cf_video_frame_at(video, 0)->start, error));
+    if (play_up_to(video, player, frame))
+        return CF_OK;
+    return cf_fail(error, CF_BAD_FILE,
+                   "it cannot be decoded, so the video is damaged; copy or export it again, or "
+                   "leave that part out with --frames");
+}
+
+void cf_player_release(void *cursor)
+{
+    cf_player *player = cursor;
+    cf_decoder_release(&player->decoder);
+    cf_container_close(&player->container);
+}

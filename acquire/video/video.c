@@ -1,0 +1,193 @@
+/* AVI, MP4, MOV and Matroska as recordings. */
+#include "acquire/video/video.h"
+
+#include <math.h>
+#include <string.h>
+
+#include <gsl/gsl_sort_double.h>
+#include <libavutil/display.h>
+#include <libavutil/parseutils.h>
+
+#include "acquire/formats/formats.h"
+#include "acquire/timing.h"
+
+static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+                       cf_error *error)
+{
+    cf_player *player = cursor;
+    cf_status status = cf_player_show(state, player, index, error);
+    if (status == CF_OK)
+        status = cf_decoder_view(&player->decoder, stored, error);
+    if (status != CF_OK)
+        cf_error_prefix(error, "frame %ld", index);
+    return status;
+}
+
+static void release_state(void *state)
+{
+    cf_video *video = state;
+    cf_input_close(&video->input);
+    avcodec_parameters_free(&video->parameters);
+    free(video->packets.bytes);
+    free(video->frames.bytes);
+}
+
+static const cf_reader READER = {sizeof(cf_video), sizeof(cf_player), fetch, cf_player_release,
+                                 release_state};
+
+static bool is_movie(const AVStream *stream)
+{
+    return stream->codecpar->codec_type == AVMEDIA_TYPE_VIDEO &&
+           !(stream->disposition & AV_DISPOSITION_ATTACHED_PIC);
+}
+
+/* Several video streams are channels. */
+static cf_status choose_stream(cf_recording *recording, AVFormatContext *format, int *found,
+                               cf_error *error)
+{
+    cf_plane counts = {0}, chosen;
+    for (unsigned i = 0; i < format->nb_streams; i++)
+        counts.channel += is_movie(format->streams[i]);
+    if (counts.channel == 0)
+        return cf_fail(error, CF_BAD_FILE,
+                       "it holds no video, or is cut short; copy or export it again");
+    CF_TRY(cf_recording_choose(recording, counts, &chosen, error));
+    for (unsigned i = 0; i < format->nb_streams; i++)
+        if (is_movie(format->streams[i]) && chosen.channel-- == 0)
+            *found = (int)i;
+        else
+            format->streams[i]->discard = AVDISCARD_ALL;
+    return CF_OK;
+}
+
+/* Lets FFmpeg decode a little, within our limits, to learn what the header leaves out. */
+static cf_status probe(cf_video *video, AVFormatContext *format, cf_error *error)
+{
+    const AVCodecParameters *stated = format->streams[video->stream]->codecpar;
+    cf_layout layout;
+    if (stated->width || stated->height)
+        CF_TRY(cf_layout_init(&layout, stated->width, stated->height, 8, 1, error));
+    unsigned count = format->nb_streams;
+    AVDictionary **options = calloc(count + 1, sizeof(AVDictionary *));
+    video->parameters = avcodec_parameters_alloc();
+    int result = options && video->parameters ? 0 : -1;
+    for (unsigned i = 0; result >= 0 && i < count; i++)
+        result = av_dict_set_int(&options[i], "max_pixels", CF_MAX_PIXELS, 0);
+    /* If it learns too little, the first frame will fail with a better message. */
+    if (result >= 0) {
+        avformat_find_stream_info(format, options);
+        result = avcodec_parameters_copy(video->parameters, stated);
+    }
+    for (unsigned i = 0; options && i < count; i++)
+        av_dict_free(&options[i]);
+    free(options);
+    return result >= 0 ? CF_OK : cf_no_memory(error);
+}
+
+static const char *format_name(const AVFormatContext *format)
+{
+    const AVDictionaryEntry *brand = av_dict_get(format->metadata, "major_brand", NULL, 0);
+    if (!cf_container_is(format, "mov"))
+        return cf_container_is(format, "avi") ? "AVI" : "MKV";
+    return brand && strncmp(brand->value, "qt", 2) != 0 ? "MP4" : "MOV";
+}
+
+static void describe(cf_recording *recording, AVFormatContext *format, const cf_video *video)
+{
+    AVStream *stream = format->streams[video->stream];
+    const AVDictionaryEntry *comment = av_dict_get(format->metadata, "comment", NULL, 0);
+    recording->info.format = format_name(format);
+    recording->info.header_source = "video stream";
+    cf_recording_read_label(recording, comment ? comment->value : NULL);
+    /* An MP4's average rate counts its dropped frames. */
+    AVRational rate = stream->avg_frame_rate;
+    rate = rate.num > 0 && !cf_container_is(format, "mov") ? rate : stream->r_frame_rate;
+    if (rate.num > 0 && rate.den > 0)
+        recording->info.playback_fps = av_q2d(rate);
+    cf_remark(&recording->notes, "the codec is %s; its values are kept as decoded",
+              avcodec_get_name(video->parameters->codec_id));
+    const void *matrix = av_stream_get_side_data(stream, AV_PKT_DATA_DISPLAYMATRIX, NULL);
+    if (matrix && fabs(av_display_rotation_get(matrix)) > 1)
+        cf_remark(&recording->notes, "the rotation that players apply is not applied");
+    AVRational aspect = av_guess_sample_aspect_ratio(format, stream, NULL);
+    if (aspect.num > 0 && aspect.num != aspect.den)
+        cf_remark(&recording->warnings,
+                  "the video has pixels of %d:%d, but they are measured as squares", aspect.num,
+                  aspect.den);
+}
+
+/* When the header says that playing ends, in seconds; NAN if it does not. */
+static double stated_end(const AVFormatContext *format, const AVStream *stream)
+{
+    const AVDictionaryEntry *tag = av_dict_get(stream->metadata, "DURATION", NULL, 0);
+    int64_t end_us = 0;
+    if (cf_container_is(format, "avi"))
+        return (double)stream->nb_frames * av_q2d(stream->time_base);
+    if (tag && av_parse_time(&end_us, tag->value, 1) >= 0)
+        return (double)end_us / AV_TIME_BASE;
+    return format->nb_streams == 1 && format->duration > 0 ? (double)format->duration / AV_TIME_BASE
+                                                           : NAN;
+}
+
+/* The frames that the header promises beyond the last one found. */
+static double frames_lost(const AVFormatContext *format, const cf_video *video,
+                          const double *stamps, double fps)
+{
+    const AVStream *stream = format->streams[video->stream];
+    long last = video->frame_count - 1;
+    if (cf_container_is(format, "mov"))
+        return avformat_index_get_entries_count(stream) - (double)video->packet_count;
+    double interval = last > 0 ? (stamps[last] - stamps[0]) / (double)last : 1 / fps;
+    /* Stamps rounded to the container's clock can hide or feign that much. */
+    double slack = cf_container_is(format, "avi") ? 0 : av_q2d(stream->time_base);
+    return round((stated_end(format, stream) - stamps[last] - slack) / interval) - 1;
+}
+
+static cf_status count_and_time(cf_recording *recording, const AVFormatContext *format,
+                                const cf_video *video, cf_error *error)
+{
+    double tick_s = av_q2d(format->streams[video->stream]->time_base);
+    long count = video->frame_count, unreadable = 0;
+    if (count == 0)
+        return cf_recording_set_frames(recording, 0, 0, NULL, error);
+    for (long i = 0; i < video->packet_count; i++)
+        unreadable +=
+            cf_video_packet_at(video, i)->frame < 0 && !cf_video_packet_at(video, i)->hidden;
+    if (unreadable)
+        cf_remark(&recording->warnings,
+                  "%ld of the video's %ld packets yield no frame, and are left out", unreadable,
+                  video->packet_count);
+    double *stamps = malloc(count * sizeof *stamps);
+    if (!stamps)
+        return cf_no_memory(error);
+    for (long i = 0; i < count; i++)
+        stamps[i] =
+            tick_s * (double)cf_video_packet_at(video, cf_video_frame_at(video, i)->packet)->stamp;
+    gsl_sort(stamps, 1, count);
+    double lost = frames_lost(format, video, stamps, recording->info.playback_fps);
+    cf_status status = cf_recording_set_frames(recording, count,
+                                               count + (lost > 0 ? (long)fmin(lost, INT32_MAX) : 0),
+                                               "video packets", error);
+    if (status == CF_OK)
+        return cf_timing_from_stamps(recording, stamps, cf_container_is(format, "avi") ? 0 : tick_s,
+                                     NULL, error);
+    free(stamps);
+    return status;
+}
+
+cf_status cf_video_open(cf_recording *recording, const char *path, cf_error *error)
+{
+    cf_status status = CF_OK;
+    cf_container container = {0};
+    cf_video *video = cf_recording_use(recording, &READER, "video");
+    CF_STEP(video ? cf_input_open(&video->input, path, error) : cf_no_memory(error));
+    CF_STEP(cf_container_open(&container, &video->input, error));
+    CF_STEP(choose_stream(recording, container.format, &video->stream, error));
+    CF_STEP(probe(video, container.format, error));
+    describe(recording, container.format, video);
+    CF_STEP(cf_video_index(video, &container, error));
+    CF_STEP(count_and_time(recording, container.format, video, error));
+done:
+    cf_container_close(&container);
+    return status;
+}
