@@ -4,6 +4,7 @@
 #define CF_ACQUIRE_INPUT_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "common/fail.h"
