@@ -132,7 +132,7 @@ cf_status cf_sprite_paint_capillary(const cf_scene *scene, cf_sprite *sprite, cf
     int half = (int)(reach / step);
     *sprite =
         (cf_sprite){.columns = 1, .rows = 2 * half + 1, .step = step, .first_v = -half * step};
-    sprite->values = malloc(sprite->rows * sizeof(float));
+    sprite->values = calloc(sprite->rows, sizeof(float));
     if (!sprite->values)
         return cf_no_memory(error);
     for (int j = 0; j < sprite->rows; j++)

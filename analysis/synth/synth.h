@@ -84,7 +84,7 @@ typedef struct {
 typedef struct cf_synth cf_synth;
 
 /* Checks the scene and lays it out; renders nothing yet. The caller frees it. */
-cf_status cf_synth_create(const cf_scene *scene, cf_synth **synth, cf_error *error);
+cf_status cf_synth_create(const cf_scene *scene, cf_synth **out, cf_error *error);
 void cf_synth_free(cf_synth *synth);
 const cf_truth *cf_synth_truth(const cf_synth *synth);
 
