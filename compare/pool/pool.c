@@ -133,7 +133,8 @@ cf_status cf_pool_lead(const cf_task_kind *const *kinds, const cf_settings *sett
     interrupted = 0;
     cf_foreman_stop(&pool.foreman);
     cf_ranks_leave(pool.ranks);
-    /* Rank 0 alone gives the outcome, since a launcher ends all ranks when one exits with a fault. */
+    /* Rank 0 alone gives the outcome, since a launcher ends all ranks when one exits with a fault.
+     */
     return pool.rank == 0 ? status : CF_OK;
 }
 
