@@ -1,1 +1,2 @@
-capflow_stage(acquire USES cf_common PkgConfig::TIFF PkgConfig::FFMPEG GSL)
+capflow_stage(acquire USES cf_common PkgConfig::TIFF PkgConfig::PNG GSL
+              MODULE ffmpeg MODULE_USES PkgConfig::FFMPEG)

@@ -68,19 +68,6 @@ cf_status cf_input_load(const cf_input *input, uint64_t position, uint64_t size,
     return cf_input_read(input, position, size, buffer->bytes, what, error);
 }
 
-cf_status cf_read_head(const char *path, uint8_t head[CF_HEAD_BYTES], cf_error *error)
-{
-    cf_input input;
-    CF_TRY(cf_input_open(&input, path, error));
-    memset(head, 0, CF_HEAD_BYTES);
-    size_t size = input.size < CF_HEAD_BYTES ? input.size : CF_HEAD_BYTES;
-    cf_status status =
-        size ? cf_input_read(&input, 0, size, head, "its header", error)
-             : cf_fail(error, CF_BAD_FILE, "the file is empty; copy or save it again");
-    cf_input_close(&input);
-    return status;
-}
-
 cf_status cf_buffer_reserve(cf_buffer *buffer, size_t size, cf_error *error)
 {
     if (buffer->bytes && size <= buffer->room)

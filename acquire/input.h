@@ -40,12 +40,6 @@ cf_status cf_input_read(const cf_input *input, uint64_t position, size_t size, v
 cf_status cf_input_load(const cf_input *input, uint64_t position, uint64_t size, cf_buffer *buffer,
                         const char *what, cf_error *error);
 
-/* Enough of a file's beginning to tell its format; zeros past its end. */
-enum {
-    CF_HEAD_BYTES = 12
-};
-cf_status cf_read_head(const char *path, uint8_t head[CF_HEAD_BYTES], cf_error *error);
-
 /* Keeps the contents. */
 cf_status cf_buffer_reserve(cf_buffer *buffer, size_t size, cf_error *error);
 

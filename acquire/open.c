@@ -1,40 +1,37 @@
 /* Hands a recording to its format. A file's first bytes decide, not its extension. */
 #include <math.h>
-#include <string.h>
 
-#include "acquire/formats/formats.h"
+#include "acquire/ffmpeg.h"
 #include "acquire/formats/photron.h"
 #include "acquire/locate.h"
-#include "acquire/sequence/picture.h"
 #include "acquire/sequence/sequence.h"
-#include "acquire/tiff/directory.h"
-#include "acquire/video/container.h"
+#include "acquire/signature.h"
 
-static cf_format_opener *opener_for(const uint8_t head[CF_HEAD_BYTES])
+static cf_status open_video(cf_recording *recording, const char *path, cf_error *error)
 {
-    static const uint8_t CINE[] = {'C', 'I', 44, 0}, NORPIX[] = {0xED, 0xFE, 0, 0};
-    if (cf_tiff_has_magic(head))
-        return cf_tiff_open;
-    if (memcmp(head, CINE, sizeof CINE) == 0)
-        return cf_cine_open;
-    if (memcmp(head, NORPIX, sizeof NORPIX) == 0)
-        return cf_norpix_open;
-    if (cf_container_kind(head))
-        return cf_video_open;
-    return cf_picture_kind(head) ? cf_picture_open : NULL;
+    const cf_ffmpeg *ffmpeg = NULL;
+    CF_TRY(cf_ffmpeg_load(&ffmpeg, error));
+    return ffmpeg->open_video(recording, path, error);
 }
+
+static cf_format_opener *const OPENERS[] = {
+    [CF_FILE_TIFF] = cf_tiff_open,     [CF_FILE_CINE] = cf_cine_open,
+    [CF_FILE_NORPIX] = cf_norpix_open, [CF_FILE_AVI] = open_video,
+    [CF_FILE_MOV] = open_video,        [CF_FILE_MATROSKA] = open_video,
+    [CF_FILE_PNG] = cf_picture_open,   [CF_FILE_JPEG] = cf_picture_open,
+    [CF_FILE_BMP] = cf_picture_open};
 
 static cf_status open_file(cf_recording *recording, const char *path, cf_error *error)
 {
-    uint8_t head[CF_HEAD_BYTES];
-    CF_TRY(cf_read_head(path, head, error));
+    cf_file_kind kind = CF_FILE_UNKNOWN;
+    CF_TRY(cf_kind_of_file(path, &kind, error));
     cf_named named = cf_named_like(path);
     bool has_header =
         named == CF_NAMED_PICTURE || named == CF_NAMED_TIFF || named == CF_NAMED_MOVIE;
     bool sized = !isnan(cf_settings_number(recording->settings, "raw_width")) ||
                  !isnan(cf_settings_number(recording->settings, "raw_height"));
     /* Bare pixels can begin with any format's mark, so a stated size comes first. */
-    cf_format_opener *opener = sized && !has_header ? cf_raw_open : opener_for(head);
+    cf_format_opener *opener = sized && !has_header ? cf_raw_open : OPENERS[kind];
     if (named == CF_NAMED_MRAW && !sized)
         return cf_fail(error, CF_BAD_FILE,
                        "its Photron header is missing; put the .cihx or .cih of the same name "

@@ -173,11 +173,13 @@ static double stated_rate(const cf_recording *recording, const char *source)
 
 /* Rounding adds no scatter to an interval that is a whole number of resolutions, so even coarse
  * stamps then show a single dropped frame. */
-static double effective_resolution(double resolution, double stated_fps)
+static double effective_resolution(const stamp_series *s, double stated_fps)
 {
-    double steps = 1 / (stated_fps * resolution);
+    double steps = 1 / (stated_fps * s->resolution);
     bool whole = steps > 0.5 && fabs(steps - round(steps)) < EXACT;
-    return whole ? fmin(resolution, 1 / (4 * stated_fps)) : resolution;
+    for (long i = 1; whole && i < s->count; i++)
+        whole = s->t[i] != s->t[i - 1];
+    return whole ? fmin(s->resolution, 1 / (4 * stated_fps)) : s->resolution;
 }
 
 /* A computer stamps frames when they reach it, often in bursts. Then only the mean rate is true,
@@ -196,7 +198,7 @@ static void adopt_rate(cf_recording *recording, double fps, const char *source)
         cf_remark(&recording->warnings,
                   "the time stamps give %.6g frames/s and are preferred to %.6g frames/s (%s)", fps,
                   info->fps, info->fps_source);
-    else if (!isnan(info->fps))
+    else if (fabs(fps / info->fps - 1) > EXACT)
         cf_remark(&recording->notes,
                   "without the time stamps, the rate would be %.6g frames/s (%s)", info->fps,
                   info->fps_source);
@@ -234,12 +236,12 @@ cf_status cf_timing_from_stamps(cf_recording *recording, double *stamps, double 
                                 const char *source, cf_error *error)
 {
     long count = recording->info.frames;
-    resolution_s = effective_resolution(resolution_s, stated_rate(recording, source));
     stamp_series s = {stamps, malloc(count * sizeof(double)), count, resolution_s, 0};
+    s.resolution = effective_resolution(&s, stated_rate(recording, source));
     cf_status status = s.work ? CF_OK : cf_no_memory(error);
     if (s.work && count > 1 && clean(recording, &s, source)) {
         double interval = fitted_interval(&s), worst = lay_grid(&s, interval);
-        bool uneven = worst > JITTER * interval + resolution_s;
+        bool uneven = worst > JITTER * interval + s.resolution;
         /* A rate that the user gives says that the camera kept to it. */
         bool as_stamped = source && isnan(cf_settings_number(recording->settings, "fps"));
         if (source)
@@ -253,7 +255,7 @@ cf_status cf_timing_from_stamps(cf_recording *recording, double *stamps, double 
                                  : "the frames are taken to be evenly spaced");
         cf_timing_from_numbers(recording, s.work, "time stamps");
         s.work = NULL;
-        if (uneven && as_stamped && interval > 2 * resolution_s) {
+        if (uneven && as_stamped && interval > 2 * s.resolution) {
             for (long i = 0; i < count; i++)
                 stamps[i] /= interval;
             keep_ticks(recording, stamps);

@@ -6,7 +6,7 @@
 
 typedef cf_status cf_format_opener(cf_recording *recording, const char *path, cf_error *error);
 
-cf_format_opener cf_cine_open, cf_norpix_open, cf_raw_open, cf_tiff_open, cf_video_open;
+cf_format_opener cf_cine_open, cf_norpix_open, cf_raw_open, cf_tiff_open;
 
 /* One PNG, BMP or JPEG picture. */
 cf_format_opener cf_picture_open;

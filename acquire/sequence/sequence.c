@@ -1,23 +1,23 @@
 #include "acquire/sequence/sequence.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
-#include "acquire/formats/formats.h"
-#include "acquire/sequence/picture.h"
+#include "acquire/ffmpeg.h"
+#include "acquire/signature.h"
 #include "acquire/tiff/tiff.h"
 #include "acquire/timing.h"
 
 typedef struct {
     cf_members members;
-    bool tiff;
+    const cf_ffmpeg *ffmpeg; /* NULL for TIFF */
     cf_tiff_choice choice;
 } sequence;
 
 typedef struct {
     cf_tiff_cursor tiff;
-    cf_decoder decoder;
-    cf_buffer file;
+    cf_decoder *decoder;
+    void (*free_decoder)(cf_decoder *decoder);
 } sequence_cursor;
 
 static cf_status fetch(const void *state, void *handle, long index, cf_stored *stored,
@@ -28,10 +28,13 @@ static cf_status fetch(const void *state, void *handle, long index, cf_stored *s
     char path[CF_PATH_MAX];
     bool more = false;
     CF_TRY(cf_member_path(&pictures->members, index, path, error));
-    cf_status status =
-        pictures->tiff
-            ? cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, stored, &more, error)
-            : cf_picture_decode(path, &cursor->file, &cursor->decoder, stored, error);
+    cf_status status = CF_OK;
+    if (pictures->ffmpeg) {
+        cursor->free_decoder = pictures->ffmpeg->free_decoder;
+        status = pictures->ffmpeg->decode_picture(path, &cursor->decoder, stored, error);
+    } else {
+        status = cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, stored, &more, error);
+    }
     if (more)
         status = cf_fail(error, CF_BAD_SETTING,
                          "it has several pages, so it is a recording by itself; name that file");
@@ -44,8 +47,8 @@ static void release_cursor(void *handle)
 {
     sequence_cursor *cursor = handle;
     cf_tiff_cursor_release(&cursor->tiff);
-    cf_decoder_release(&cursor->decoder);
-    free(cursor->file.bytes);
+    if (cursor->decoder)
+        cursor->free_decoder(cursor->decoder);
 }
 
 static void release_state(void *state)
@@ -94,12 +97,13 @@ cf_status cf_sequence_open(cf_recording *recording, cf_members *given, cf_error 
     pictures->members = *given;
     *given = (cf_members){0};
     char first[CF_PATH_MAX];
-    uint8_t head[CF_HEAD_BYTES];
+    cf_file_kind kind = CF_FILE_UNKNOWN;
     CF_TRY(cf_member_path(members, 0, first, error));
-    cf_status status = cf_read_head(first, head, error);
-    pictures->tiff = status == CF_OK && cf_tiff_has_magic(head);
-    if (pictures->tiff)
-        status = cf_tiff_calibrate(recording, first, &pictures->choice, error);
+    cf_status status = cf_kind_of_file(first, &kind, error);
+    if (status == CF_OK)
+        status = kind == CF_FILE_TIFF
+                     ? cf_tiff_calibrate(recording, first, &pictures->choice, error)
+                     : cf_ffmpeg_load(&pictures->ffmpeg, error);
     if (status != CF_OK) {
         cf_error_prefix(error, "%s", cf_path_name(first));
         return status;
@@ -119,10 +123,14 @@ cf_status cf_sequence_open(cf_recording *recording, cf_members *given, cf_error 
 
 cf_status cf_picture_open(cf_recording *recording, const char *path, cf_error *error)
 {
-    uint8_t head[CF_HEAD_BYTES];
-    CF_TRY(cf_read_head(path, head, error));
-    sequence *picture = cf_recording_use(recording, &READER, cf_picture_kind(head));
+    cf_file_kind kind = CF_FILE_UNKNOWN;
+    CF_TRY(cf_kind_of_file(path, &kind, error));
+    sequence *picture = cf_recording_use(recording, &READER,
+                                         kind == CF_FILE_PNG   ? "PNG"
+                                         : kind == CF_FILE_BMP ? "BMP"
+                                                               : "JPEG");
     CF_TRY(picture ? cf_members_add(&picture->members, path, error) : cf_no_memory(error));
+    CF_TRY(cf_ffmpeg_load(&picture->ffmpeg, error));
     recording->info.header_source = "picture";
     return cf_recording_set_frames(recording, 1, 1, "picture", error);
 }

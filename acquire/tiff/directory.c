@@ -6,6 +6,8 @@
 
 #include <tiff.h>
 
+#include "acquire/signature.h"
+
 enum {
     MAX_ENTRIES = 1024,
     USUAL_DIRECTORY_BYTES = 512, /* so that one read is nearly always enough */
@@ -36,13 +38,6 @@ static const uint8_t TYPE_SIZES[] = {
     [TIFF_RATIONAL] = 8, [TIFF_SBYTE] = 1, [TIFF_UNDEFINED] = 1, [TIFF_SSHORT] = 2,
     [TIFF_SLONG] = 4,    [TIFF_LONG8] = 8, [TIFF_SLONG8] = 8};
 
-bool cf_tiff_has_magic(const uint8_t head[CF_HEAD_BYTES])
-{
-    uint64_t version = cf_decode_unsigned(head + 2, 2, head[0] == 'M');
-    return head[0] == head[1] && (head[0] == 'I' || head[0] == 'M') &&
-           (version == TIFF_VERSION_CLASSIC || version == TIFF_VERSION_BIG);
-}
-
 /* Of a position, a count of values and an entry's field. */
 static int word_size(const cf_tiff_file *file)
 {
@@ -55,7 +50,7 @@ cf_status cf_tiff_file_open(cf_tiff_file *file, const char *path, cf_error *erro
     cf_input_close(&file->input);
     CF_TRY(cf_input_open(&file->input, path, error));
     CF_TRY(cf_input_read(&file->input, 0, sizeof head, head, "its first page", error));
-    if (!cf_tiff_has_magic(head))
+    if (cf_kind_of_head(head) != CF_FILE_TIFF)
         return cf_fail(error, CF_BAD_FILE, "it is not a TIFF file; copy or save it again");
     file->big_endian = head[0] == 'M';
     file->big = cf_decode_unsigned(head + 2, 2, file->big_endian) == TIFF_VERSION_BIG;

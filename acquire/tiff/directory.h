@@ -53,8 +53,6 @@ typedef struct {
     cf_tiff_entry tags[CF_TAGS];
 } cf_tiff_directory;
 
-bool cf_tiff_has_magic(const uint8_t head[CF_HEAD_BYTES]);
-
 /* `file` is zeroed or open. It keeps its scratch memory until it is released. */
 cf_status cf_tiff_file_open(cf_tiff_file *file, const char *path, cf_error *error);
 void cf_tiff_file_release(cf_tiff_file *file);

@@ -3,8 +3,8 @@
 #define CF_ACQUIRE_TIFF_PAGE_H
 
 #include "acquire/layout.h"
-#include "acquire/libraries.h"
 #include "acquire/tiff/directory.h"
+#include "acquire/tiff/libtiff.h"
 #include "common/files.h"
 
 /* A page is cut into blocks: tiles, or strips, which are tiles as wide as the page. */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "acquire/libraries.h"
+#include "acquire/tiff/libtiff.h"
 #include "acquire/write/encoder.h"
 
 /* A classic TIFF ends at 4 GiB; this leaves room for what compression may add to noise. */

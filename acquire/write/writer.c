@@ -1,30 +1,16 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "acquire/write/encoder.h"
+#include "acquire/ffmpeg.h"
 
-static const struct {
-    const char *extension;
-    const cf_encoder *encoder;
-} ENCODERS[] = {{"tif", &cf_tiff_encoder},
-                {"tiff", &cf_tiff_encoder},
-                {"avi", &cf_video_encoder},
-                {"mp4", &cf_video_encoder},
-                {"png", &cf_png_encoder}};
-
-static const cf_encoder *encoder_for(const char *path)
+static bool ends_in(const char *path, const char *extension)
 {
-    for (int i = 0; i < CF_COUNT(ENCODERS); i++)
-        if (strcasecmp(cf_path_extension(path), ENCODERS[i].extension) == 0)
-            return ENCODERS[i].encoder;
-    return NULL;
+    return strcasecmp(cf_path_extension(path), extension) == 0;
 }
 
-cf_status cf_writer_fail(const cf_writer *writer, const char *cause, cf_error *error)
+static bool is_tiff(const char *path)
 {
-    return cf_fail(error, CF_WRITE_FAILED,
-                   "cannot write %s: %s; check that the disk has room and run again",
-                   writer->output.path, cause);
+    return ends_in(path, "tif") || ends_in(path, "tiff");
 }
 
 static cf_status open_with(const cf_encoder *encoder, const char *path, const cf_writer_spec *spec,
@@ -53,11 +39,14 @@ done:
 cf_status cf_writer_open(const char *path, const cf_writer_spec *spec, cf_writer **writer,
                          cf_error *error)
 {
-    const cf_encoder *encoder = encoder_for(path);
-    if (!encoder || encoder == &cf_png_encoder)
+    if (is_tiff(path))
+        return open_with(&cf_tiff_encoder, path, spec, writer, error);
+    if (!ends_in(path, "avi") && !ends_in(path, "mp4"))
         return cf_fail(error, CF_BAD_SETTING,
                        "cannot write %s: end a movie's name in .tif, .avi or .mp4", path);
-    return open_with(encoder, path, spec, writer, error);
+    const cf_ffmpeg *ffmpeg = NULL;
+    CF_TRY(cf_ffmpeg_load(&ffmpeg, error));
+    return open_with(ffmpeg->video_encoder, path, spec, writer, error);
 }
 
 cf_status cf_writer_add(cf_writer *writer, const void *pixels, ptrdiff_t stride, cf_error *error)
@@ -72,7 +61,8 @@ cf_status cf_writer_commit(cf_writer *writer, cf_error *error)
     if (writer->added == 0)
         return cf_fail(error, CF_WRITE_FAILED, "cannot write %s: it would have no frames",
                        writer->output.path);
-    CF_TRY(writer->encoder->finish(writer, error));
+    if (writer->encoder->finish)
+        CF_TRY(writer->encoder->finish(writer, error));
     return cf_output_commit(&writer->output, error);
 }
 
@@ -109,10 +99,10 @@ cf_status cf_write_rgb_png(const char *path, const uint8_t *pixels, int width, i
 
 cf_status cf_frame_write(const cf_frame *frame, const char *path, cf_error *error)
 {
-    const cf_encoder *encoder = encoder_for(path);
-    if (!encoder || encoder == &cf_video_encoder)
+    if (!is_tiff(path) && !ends_in(path, "png"))
         return cf_fail(error, CF_BAD_SETTING,
                        "cannot write %s: end a picture's name in .tif or .png", path);
     cf_writer_spec spec = {.width = frame->width, .height = frame->height, .bits = frame->bits};
-    return write_picture(encoder, path, &spec, frame->pixels, frame->stride, error);
+    return write_picture(is_tiff(path) ? &cf_tiff_encoder : &cf_png_encoder, path, &spec,
+                         frame->pixels, frame->stride, error);
 }

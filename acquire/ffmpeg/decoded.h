@@ -1,19 +1,20 @@
 /* FFmpeg's decoders, and their frames as layouts. Nothing is rescaled: grey is the luma plane. */
-#ifndef CF_ACQUIRE_VIDEO_DECODED_H
-#define CF_ACQUIRE_VIDEO_DECODED_H
+#ifndef CF_ACQUIRE_FFMPEG_DECODED_H
+#define CF_ACQUIRE_FFMPEG_DECODED_H
 
 #include <libavcodec/avcodec.h>
 
-#include "acquire/layout.h"
+#include "acquire/ffmpeg.h"
 
 /* Begins zeroed. */
-typedef struct {
+struct cf_decoder {
     AVCodecContext *codec;
     AVPacket *packet;
     AVFrame *frame;
     uint16_t palette[256];
+    cf_buffer file; /* a picture's */
     cf_buffer planes;
-} cf_decoder;
+};
 
 /* Replaces any earlier codec. `parameters` may be NULL. */
 cf_status cf_decoder_open(cf_decoder *decoder, enum AVCodecID id,

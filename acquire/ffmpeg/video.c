@@ -1,5 +1,5 @@
 /* AVI, MP4, MOV and Matroska as recordings. */
-#include "acquire/video/video.h"
+#include "acquire/ffmpeg/video.h"
 
 #include <math.h>
 #include <string.h>
@@ -8,8 +8,11 @@
 #include <libavutil/display.h>
 #include <libavutil/parseutils.h>
 
-#include "acquire/formats/formats.h"
+#include "acquire/ffmpeg/inside.h"
 #include "acquire/timing.h"
+
+/* A mean interval further than this from the header's means that the header counts otherwise. */
+static const double NOMINAL_RATE_HOLDS = 0.25;
 
 static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
                        cf_error *error)
@@ -129,18 +132,31 @@ static double stated_end(const AVFormatContext *format, const AVStream *stream)
                                                            : NAN;
 }
 
-/* The frames that the header promises beyond the last one found. */
-static double frames_lost(const AVFormatContext *format, const cf_video *video,
-                          const double *stamps, double fps)
+/* How many frames the header promises; no more than were found if none is lost from the end. */
+static double frames_stated(const AVFormatContext *format, const cf_video *video,
+                            const double *stamps, double fps)
 {
     const AVStream *stream = format->streams[video->stream];
     long last = video->frame_count - 1;
     if (cf_container_is(format, "mov"))
-        return avformat_index_get_entries_count(stream) - (double)video->packet_count;
+        return (double)(video->frame_count - video->packet_count +
+                        avformat_index_get_entries_count(stream));
     double interval = last > 0 ? (stamps[last] - stamps[0]) / (double)last : 1 / fps;
-    /* Stamps rounded to the container's clock can hide or feign that much. */
+    interval = fabs(interval * fps - 1) < NOMINAL_RATE_HOLDS ? 1 / fps : interval;
+    /* Stamps rounded to the container's clock can feign that much. */
     double slack = cf_container_is(format, "avi") ? 0 : av_q2d(stream->time_base);
-    return round((stated_end(format, stream) - stamps[last] - slack) / interval) - 1;
+    double end = stated_end(format, stream);
+    return end - stamps[last] > 1.5 * interval + slack ? round((end - stamps[0]) / interval) : 0;
+}
+
+/* An AVI stamps packets, and a decoder that reorders shows each frame `delay` packets later. */
+static void delay_stamps(double *stamps, long count, int delay)
+{
+    if (delay < 1 || delay >= count)
+        return;
+    double step = stamps[count - 1] - stamps[count - 2];
+    for (long i = 0; i < count; i++)
+        stamps[i] = i + delay < count ? stamps[i + delay] : stamps[i - 1] + step;
 }
 
 static cf_status count_and_time(cf_recording *recording, const AVFormatContext *format,
@@ -164,13 +180,13 @@ static cf_status count_and_time(cf_recording *recording, const AVFormatContext *
         stamps[i] =
             tick_s * (double)cf_video_packet_at(video, cf_video_frame_at(video, i)->packet)->stamp;
     gsl_sort(stamps, 1, count);
-    double lost = frames_lost(format, video, stamps, recording->info.playback_fps);
-    cf_status status = cf_recording_set_frames(recording, count,
-                                               count + (lost > 0 ? (long)fmin(lost, INT32_MAX) : 0),
-                                               "video packets", error);
+    double stated = frames_stated(format, video, stamps, recording->info.playback_fps);
+    bool avi = cf_container_is(format, "avi");
+    delay_stamps(stamps, count, avi ? video->parameters->video_delay : 0);
+    cf_status status = cf_recording_set_frames(
+        recording, count, stated > 0 ? (long)fmin(stated, INT32_MAX) : 0, "video packets", error);
     if (status == CF_OK)
-        return cf_timing_from_stamps(recording, stamps, cf_container_is(format, "avi") ? 0 : tick_s,
-                                     NULL, error);
+        return cf_timing_from_stamps(recording, stamps, avi ? 0 : tick_s, NULL, error);
     free(stamps);
     return status;
 }

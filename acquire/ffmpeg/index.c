@@ -1,7 +1,7 @@
 /* Lists a video's packets, and puts those that yield a frame in the order of display. */
 #include <string.h>
 
-#include "acquire/video/video.h"
+#include "acquire/ffmpeg/video.h"
 
 static cf_status add_packet(cf_video *video, cf_video_packet packet, cf_error *error)
 {

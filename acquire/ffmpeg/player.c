@@ -1,7 +1,7 @@
 /* Exact random access to a video's frames. */
 #include <string.h>
 
-#include "acquire/video/video.h"
+#include "acquire/ffmpeg/video.h"
 
 /* Reads on to the wanted packet; false if the container is past it. */
 static bool read_up_to(const cf_video *video, cf_player *player, long wanted)

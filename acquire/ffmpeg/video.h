@@ -3,12 +3,12 @@
  * Time stamps cannot name a frame: they may be missing, repeated or rounded. So packets are
  * numbered in the order of the file, each goes to the decoder with its number in place of its
  * stamp, and a frame is known by the number that it comes out with. */
-#ifndef CF_ACQUIRE_VIDEO_VIDEO_H
-#define CF_ACQUIRE_VIDEO_VIDEO_H
+#ifndef CF_ACQUIRE_FFMPEG_VIDEO_H
+#define CF_ACQUIRE_FFMPEG_VIDEO_H
 
+#include "acquire/ffmpeg/container.h"
+#include "acquire/ffmpeg/decoded.h"
 #include "acquire/recording.h"
-#include "acquire/video/container.h"
-#include "acquire/video/decoded.h"
 
 typedef struct {
     int64_t position; /* in the file: the packet's own, or a little before */

@@ -1,6 +1,6 @@
-/* libtiff and FFmpeg, set up so that they never print. */
-#ifndef CF_ACQUIRE_LIBRARIES_H
-#define CF_ACQUIRE_LIBRARIES_H
+/* libtiff, set up so that it never prints. */
+#ifndef CF_ACQUIRE_TIFF_LIBTIFF_H
+#define CF_ACQUIRE_TIFF_LIBTIFF_H
 
 #include <tiffio.h>
 
@@ -11,8 +11,5 @@ typedef struct {
 
 /* As TIFFOpen. `complaint` must outlive the handle. */
 TIFF *cf_libtiff_open(const char *path, const char *mode, cf_tiff_complaint *complaint);
-
-/* Call before any use of FFmpeg, whose log level is one for the whole process. */
-void cf_ffmpeg_silence(void);
 
 #endif

@@ -1,24 +1,16 @@
-#include "acquire/video/container.h"
+#include "acquire/ffmpeg/container.h"
 
 #include <string.h>
 
-#include "acquire/libraries.h"
+#include "acquire/signature.h"
 
 enum {
     BUFFER_BYTES = 1 << 15
 };
 
-const char *cf_container_kind(const uint8_t head[CF_HEAD_BYTES])
+static const char *demuxer_name(cf_file_kind kind)
 {
-    static const char *const FIRST_ATOMS[] = {"ftyp", "moov", "mdat", "wide", "free", "skip"};
-    if (memcmp(head, "RIFF", 4) == 0 && memcmp(head + 8, "AVI", 3) == 0)
-        return "avi";
-    if (memcmp(head, "\x1A\x45\xDF\xA3", 4) == 0)
-        return "matroska";
-    for (int i = 0; i < CF_COUNT(FIRST_ATOMS); i++)
-        if (memcmp(head + 4, FIRST_ATOMS[i], 4) == 0)
-            return "mov";
-    return NULL;
+    return kind == CF_FILE_AVI ? "avi" : kind == CF_FILE_MOV ? "mov" : "matroska";
 }
 
 bool cf_container_is(const AVFormatContext *format, const char *name)
@@ -59,14 +51,14 @@ static int refuse_to_open(AVFormatContext *format, AVIOContext **io, const char 
 
 cf_status cf_container_open(cf_container *container, const cf_input *input, cf_error *error)
 {
-    cf_ffmpeg_silence();
     cf_container_close(container);
     uint8_t head[CF_HEAD_BYTES];
     CF_TRY(cf_input_read(input, 0, sizeof head, head, "the end of its header", error));
-    const char *name = cf_container_kind(head);
-    const AVInputFormat *kind = name ? av_find_input_format(name) : NULL;
+    const char *name = demuxer_name(cf_kind_of_head(head));
+    const AVInputFormat *kind = av_find_input_format(name);
     if (!kind)
-        return cf_fail(error, CF_BAD_FILE, "it is not AVI, MP4, MOV or MKV; convert it to one");
+        return cf_fail(error, CF_CANNOT_RUN, "this FFmpeg cannot read %s; install a complete one",
+                       name);
     *container = (cf_container){.input = input};
     uint8_t *buffer = av_malloc(BUFFER_BYTES);
     if (buffer)

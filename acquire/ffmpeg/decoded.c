@@ -1,13 +1,10 @@
-#include "acquire/video/decoded.h"
+#include "acquire/ffmpeg/decoded.h"
 
 #include <libavutil/pixdesc.h>
-
-#include "acquire/libraries.h"
 
 cf_status cf_decoder_open(cf_decoder *decoder, enum AVCodecID id,
                           const AVCodecParameters *parameters, cf_error *error)
 {
-    cf_ffmpeg_silence();
     avcodec_free_context(&decoder->codec);
     const AVCodec *kind = avcodec_find_decoder(id);
     if (!kind)
@@ -41,6 +38,7 @@ void cf_decoder_release(cf_decoder *decoder)
     avcodec_free_context(&decoder->codec);
     av_packet_free(&decoder->packet);
     av_frame_free(&decoder->frame);
+    free(decoder->file.bytes);
     free(decoder->planes.bytes);
 }
 

@@ -1,5 +1,4 @@
-/* MJPEG AVI, H.264 MP4 and PNG through FFmpeg. Video is full range, so grey values are kept. */
-#include <endian.h>
+/* Writes MJPEG AVI and H.264 MP4, in full range, so grey values are kept. */
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -9,8 +8,7 @@
 #include <libavutil/opt.h>
 #include <libswscale/swscale.h>
 
-#include "acquire/libraries.h"
-#include "acquire/write/encoder.h"
+#include "acquire/ffmpeg/inside.h"
 
 enum {
     DEFAULT_FPS = 25,
@@ -22,7 +20,7 @@ enum {
 };
 
 typedef struct {
-    AVFormatContext *container; /* NULL for a picture */
+    AVFormatContext *container;
     AVCodecContext *codec;
     struct SwsContext *converter;
     AVFrame *given, *converted;
@@ -49,7 +47,6 @@ static AVFrame *new_frame(const AVCodecContext *codec, enum AVPixelFormat format
 
 static cf_status make_codec(cf_writer *writer, enum AVCodecID id, cf_error *error)
 {
-    cf_ffmpeg_silence();
     ffmpeg_output *out = writer->state;
     const AVCodec *codec = avcodec_find_encoder(id);
     if (!codec)
@@ -75,14 +72,10 @@ static cf_status encode(cf_writer *writer, const AVFrame *frame, cf_error *error
     ffmpeg_output *out = writer->state;
     int result = avcodec_send_frame(out->codec, frame);
     while (result >= 0 && (result = avcodec_receive_packet(out->codec, out->packet)) >= 0) {
-        if (out->container) {
-            out->packet->duration = 1;
-            av_packet_rescale_ts(out->packet, out->codec->time_base,
-                                 out->container->streams[0]->time_base);
-            result = av_write_frame(out->container, out->packet);
-        } else {
-            fwrite(out->packet->data, 1, out->packet->size, writer->output.stream);
-        }
+        out->packet->duration = 1;
+        av_packet_rescale_ts(out->packet, out->codec->time_base,
+                             out->container->streams[0]->time_base);
+        result = av_write_frame(out->container, out->packet);
         av_packet_unref(out->packet);
     }
     return result == AVERROR(EAGAIN) || result == AVERROR_EOF ? CF_OK
@@ -107,7 +100,7 @@ static cf_status start_container(cf_writer *writer, cf_error *error)
     return check(writer, avformat_write_header(out->container, NULL), error);
 }
 
-static cf_status start_video(cf_writer *writer, cf_error *error)
+static cf_status start(cf_writer *writer, cf_error *error)
 {
     ffmpeg_output *out = writer->state;
     bool mp4 = strcasecmp(cf_path_extension(writer->output.path), "mp4") == 0;
@@ -157,8 +150,7 @@ static void fill_padded(const cf_writer_spec *spec, const uint8_t *pixels, ptrdi
     }
 }
 
-static cf_status add_video(cf_writer *writer, const uint8_t *pixels, ptrdiff_t stride,
-                           cf_error *error)
+static cf_status add(cf_writer *writer, const uint8_t *pixels, ptrdiff_t stride, cf_error *error)
 {
     ffmpeg_output *out = writer->state;
     fill_padded(&writer->spec, pixels, stride, out->given);
@@ -170,38 +162,10 @@ static cf_status add_video(cf_writer *writer, const uint8_t *pixels, ptrdiff_t s
     return encode(writer, out->converted, error);
 }
 
-static cf_status start_png(cf_writer *writer, cf_error *error)
-{
-    ffmpeg_output *out = writer->state;
-    CF_TRY(make_codec(writer, AV_CODEC_ID_PNG, error));
-    out->codec->pix_fmt = writer->spec.rgb        ? AV_PIX_FMT_RGB24
-                          : writer->spec.bits > 8 ? AV_PIX_FMT_GRAY16BE
-                                                  : AV_PIX_FMT_GRAY8;
-    av_opt_set(out->codec->priv_data, "pred", "mixed", 0);
-    CF_TRY(check(writer, avcodec_open2(out->codec, NULL, NULL), error));
-    out->given = new_frame(out->codec, out->codec->pix_fmt);
-    return out->given ? CF_OK : cf_no_memory(error);
-}
-
-static cf_status add_png(cf_writer *writer, const uint8_t *pixels, ptrdiff_t stride,
-                         cf_error *error)
-{
-    AVFrame *frame = ((ffmpeg_output *)writer->state)->given;
-    for (int y = 0; y < frame->height; y++) {
-        void *row = frame->data[0] + y * frame->linesize[0];
-        memcpy(row, pixels + y * stride, cf_writer_row_bytes(&writer->spec));
-        for (int x = 0; frame->format == AV_PIX_FMT_GRAY16BE && x < frame->width; x++)
-            ((uint16_t *)row)[x] = htobe16(((uint16_t *)row)[x]);
-    }
-    return encode(writer, frame, error);
-}
-
 static cf_status finish(cf_writer *writer, cf_error *error)
 {
     ffmpeg_output *out = writer->state;
     CF_TRY(encode(writer, NULL, error));
-    if (!out->container)
-        return CF_OK;
     CF_TRY(check(writer, av_write_trailer(out->container), error));
     return check(writer, avio_closep(&out->container->pb), error);
 }
@@ -219,6 +183,4 @@ static void release(void *state)
     av_packet_free(&out->packet);
 }
 
-const cf_encoder cf_video_encoder = {sizeof(ffmpeg_output), start_video, add_video, finish,
-                                     release};
-const cf_encoder cf_png_encoder = {sizeof(ffmpeg_output), start_png, add_png, finish, release};
+const cf_encoder cf_video_encoder = {sizeof(ffmpeg_output), start, add, finish, release};

@@ -1,9 +1,6 @@
-#include "acquire/libraries.h"
+#include "acquire/tiff/libtiff.h"
 
-#include <pthread.h>
 #include <stdio.h>
-
-#include <libavutil/log.h>
 
 /* Room for one strip that holds the largest frame as 32-bit samples. */
 static const tmsize_t MAX_TIFF_ALLOCATION = (tmsize_t)1 << 30;
@@ -30,15 +27,4 @@ TIFF *cf_libtiff_open(const char *path, const char *mode, cf_tiff_complaint *com
     TIFF *tiff = TIFFOpenExt(path, mode, options);
     TIFFOpenOptionsFree(options);
     return tiff;
-}
-
-static void silence(void)
-{
-    av_log_set_level(AV_LOG_QUIET);
-}
-
-void cf_ffmpeg_silence(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, silence);
 }

@@ -1,7 +1,7 @@
 /* FFmpeg's demuxers on one local file. They read through our descriptor and never see a path, only
  * AVI, MP4, MOV and Matroska are tried, and every request to open something else is refused. */
-#ifndef CF_ACQUIRE_VIDEO_CONTAINER_H
-#define CF_ACQUIRE_VIDEO_CONTAINER_H
+#ifndef CF_ACQUIRE_FFMPEG_CONTAINER_H
+#define CF_ACQUIRE_FFMPEG_CONTAINER_H
 
 #include <libavformat/avformat.h>
 
@@ -15,14 +15,11 @@ typedef struct {
     int64_t position;
 } cf_container;
 
-/* FFmpeg's name for the container that a file's first bytes announce; NULL for any other. */
-const char *cf_container_kind(const uint8_t head[CF_HEAD_BYTES]);
-
 /* Closes it first, if it is open. */
 cf_status cf_container_open(cf_container *container, const cf_input *input, cf_error *error);
 void cf_container_close(cf_container *container);
 
-/* `name` is one that cf_container_kind gives. */
+/* `name` is "avi", "mov" or "matroska". */
 bool cf_container_is(const AVFormatContext *format, const char *name);
 
 /* The stream's next whole packet; false if there is none. */
