@@ -77,6 +77,27 @@ void cf_layout_blue_first(cf_layout *layout)
     layout->first[0] = red;
 }
 
+cf_layout cf_layout_crop(const cf_layout *layout, cf_rows rows)
+{
+    cf_layout cropped = *layout;
+    if (rows.count == 0 || rows.top + rows.count > layout->height)
+        return cropped;
+    for (int c = 0; c < 3; c++)
+        cropped.first[c] += rows.top * layout->row;
+    cropped.height = rows.count;
+    return cropped;
+}
+
+size_t cf_layout_start(const cf_layout *layout)
+{
+    int64_t first = layout->first[0];
+    for (int c = 1; layout->colour && c < 3; c++)
+        first = layout->first[c] < first ? layout->first[c] : first;
+    first += layout->row < 0 ? (layout->height - 1) * layout->row : 0;
+    first += layout->step < 0 ? (layout->width - 1) * layout->step : 0;
+    return (size_t)first / 8;
+}
+
 size_t cf_layout_bytes(const cf_layout *layout)
 {
     int64_t last = layout->first[0];

@@ -66,7 +66,16 @@ void cf_layout_flip_rows(cf_layout *layout);
 void cf_layout_flip_columns(cf_layout *layout);
 void cf_layout_blue_first(cf_layout *layout);
 
-/* From the frame's first byte to its last sample. */
+/* Some of a frame's rows; all of them if `count` is 0. */
+typedef struct {
+    int top, count;
+} cf_rows;
+
+/* The layout of those rows alone, within the same bytes. */
+cf_layout cf_layout_crop(const cf_layout *layout, cf_rows rows);
+
+/* The bytes that hold the samples: from `cf_layout_start` to just before `cf_layout_bytes`. */
+size_t cf_layout_start(const cf_layout *layout);
 size_t cf_layout_bytes(const cf_layout *layout);
 
 /* Whether the samples are real or over 16 bits, and so need a range. */

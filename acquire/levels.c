@@ -44,7 +44,7 @@ static cf_status settle_range(cf_movie *movie, cf_error *error)
     long count = sample_size(movie, RANGE_SAMPLE);
     for (long k = 0; k < count; k++) {
         cf_stored stored;
-        CF_TRY(cf_movie_fetch(movie, sample_index(movie, k, count), &stored, error));
+        CF_TRY(cf_movie_fetch(movie, sample_index(movie, k, count), (cf_rows){0}, &stored, error));
         widen(&seen, &stored);
     }
     if (!seen.fractions && seen.low >= 0 && seen.high <= UINT16_MAX) {
@@ -84,7 +84,7 @@ static cf_status settle_depth(cf_movie *movie, cf_error *error)
     for (long k = 0; k < count; k++) {
         cf_stored stored;
         cf_frame frame;
-        CF_TRY(cf_movie_fetch(movie, sample_index(movie, k, count), &stored, error));
+        CF_TRY(cf_movie_fetch(movie, sample_index(movie, k, count), (cf_rows){0}, &stored, error));
         CF_TRY(cf_stored_to_grey(&stored, &recording->levels, &movie->space, &frame, error));
         if (bits_in_use(&frame) >> stated) {
             cf_remark(&recording->warnings,
@@ -117,7 +117,8 @@ cf_status cf_movie_settle_levels(cf_movie *movie, cf_error *error)
 {
     cf_recording *recording = movie->recording;
     cf_stored stored;
-    CF_TRY(recording->reader->fetch(recording->state, movie->cursor, 0, &stored, error));
+    CF_TRY(
+        recording->reader->fetch(recording->state, movie->cursor, 0, (cf_rows){0}, &stored, error));
     const cf_layout *layout = &stored.layout;
     recording->first = *layout;
     recording->levels = (cf_levels){.bits = layout->bits, .gain = 1};

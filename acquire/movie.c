@@ -136,11 +136,12 @@ const char *cf_movie_note(const cf_movie *movie, int index)
     return remark_at(&movie->recording->notes, index);
 }
 
-cf_status cf_movie_fetch(cf_movie *movie, long index, cf_stored *stored, cf_error *error)
+cf_status cf_movie_fetch(cf_movie *movie, long index, cf_rows rows, cf_stored *stored,
+                         cf_error *error)
 {
     const cf_recording *recording = movie->recording;
     const cf_layout *first = &recording->first, *layout = &stored->layout;
-    CF_TRY(recording->reader->fetch(recording->state, movie->cursor, index, stored, error));
+    CF_TRY(recording->reader->fetch(recording->state, movie->cursor, index, rows, stored, error));
     if (layout->width != first->width || layout->height != first->height ||
         layout->bits != first->bits || cf_layout_is_wide(layout) != cf_layout_is_wide(first))
         return cf_fail(error, CF_BAD_FILE,
@@ -151,18 +152,34 @@ cf_status cf_movie_fetch(cf_movie *movie, long index, cf_stored *stored, cf_erro
     return CF_OK;
 }
 
-cf_status cf_movie_read(cf_movie *movie, long index, cf_frame *frame, cf_error *error)
+cf_status cf_movie_read_rows(cf_movie *movie, long index, int top, int rows, cf_frame *frame,
+                             cf_error *error)
 {
     const cf_recording *recording = movie->recording;
     if (index < 0 || index >= recording->info.frames)
         return cf_fail(error, CF_BAD_SETTING, "%s: there is no frame %ld; choose one from 0 to %ld",
                        recording->path, index, recording->info.frames - 1);
+    if (top < 0 || rows < 1 || rows > recording->info.height - top)
+        return cf_fail(error, CF_BAD_SETTING, "%s: %d rows from row %d are not within its %d rows",
+                       recording->path, rows, top, recording->info.height);
+    /* Smoothing a mosaic needs the rows around each. */
+    cf_rows read = recording->first.mosaic ? (cf_rows){0} : (cf_rows){top, rows};
     cf_stored stored;
-    cf_status status = cf_movie_fetch(movie, index, &stored, error);
-    if (status == CF_OK)
-        return cf_stored_to_grey(&stored, &recording->levels, &movie->space, frame, error);
-    cf_error_prefix(error, "%s", recording->path);
-    return status;
+    cf_status status = cf_movie_fetch(movie, index, read, &stored, error);
+    if (status != CF_OK) {
+        cf_error_prefix(error, "%s", recording->path);
+        return status;
+    }
+    stored.layout = cf_layout_crop(&stored.layout, read);
+    CF_TRY(cf_stored_to_grey(&stored, &recording->levels, &movie->space, frame, error));
+    frame->pixels = (const uint8_t *)frame->pixels + (top - read.top) * frame->stride;
+    frame->height = rows;
+    return CF_OK;
+}
+
+cf_status cf_movie_read(cf_movie *movie, long index, cf_frame *frame, cf_error *error)
+{
+    return cf_movie_read_rows(movie, index, 0, movie->recording->info.height, frame, error);
 }
 
 double cf_movie_time(const cf_movie *movie, long index)

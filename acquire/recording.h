@@ -15,8 +15,9 @@ enum {
 
 typedef struct {
     size_t state_size, cursor_size; /* both begin zeroed */
-    /* The bytes hold until the cursor's next fetch. */
-    cf_status (*fetch)(const void *state, void *cursor, long index, cf_stored *stored,
+    /* The layout is the whole frame's, but bytes outside `rows` may be left unread. They hold until
+     * the cursor's next fetch. */
+    cf_status (*fetch)(const void *state, void *cursor, long index, cf_rows rows, cf_stored *stored,
                        cf_error *error);
     /* Each frees what its argument owns, and may be NULL. */
     void (*release_cursor)(void *cursor);
@@ -83,7 +84,8 @@ cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane
                               cf_error *error);
 
 /* Fetches a frame and checks that it is like the first. */
-cf_status cf_movie_fetch(cf_movie *movie, long index, cf_stored *stored, cf_error *error);
+cf_status cf_movie_fetch(cf_movie *movie, long index, cf_rows rows, cf_stored *stored,
+                         cf_error *error);
 
 /* Sets the size, the depth and the levels from a sample of the frames. */
 cf_status cf_movie_settle_levels(cf_movie *movie, cf_error *error);

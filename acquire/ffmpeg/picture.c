@@ -57,6 +57,8 @@ cf_status cf_picture_decode(const char *path, cf_decoder **handle, cf_stored *st
     decoder->codec->err_recognition = AV_EF_EXPLODE | AV_EF_CRCCHECK;
     decoder->packet->data = decoder->file.bytes;
     decoder->packet->size = (int)size;
+    /* Otherwise the PNG decoder adds each picture to the one before. */
+    decoder->packet->flags = AV_PKT_FLAG_KEY;
     avcodec_flush_buffers(decoder->codec);
     if (avcodec_send_packet(decoder->codec, decoder->packet) >= 0 &&
         avcodec_receive_frame(decoder->codec, decoder->frame) >= 0)

@@ -2,15 +2,18 @@
 
 #include <stdlib.h>
 
-static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+static cf_status fetch(const void *state, void *cursor, long index, cf_rows rows, cf_stored *stored,
                        cf_error *error)
 {
     const cf_flat *flat = state;
     const uint64_t *positions = flat->positions.bytes;
     cf_buffer *buffer = cursor;
     uint64_t position = positions ? positions[index] : flat->start + index * flat->step;
-    CF_TRY(cf_input_load(&flat->input, position, cf_layout_bytes(&flat->layout), buffer, "a frame",
-                         error));
+    cf_layout wanted = cf_layout_crop(&flat->layout, rows);
+    size_t start = cf_layout_start(&wanted), end = cf_layout_bytes(&wanted);
+    CF_TRY(cf_buffer_reserve(buffer, end, error));
+    CF_TRY(cf_input_read(&flat->input, position + start, end - start,
+                         (uint8_t *)buffer->bytes + start, "the end of a frame", error));
     *stored = (cf_stored){buffer->bytes, flat->layout};
     return CF_OK;
 }

@@ -14,10 +14,10 @@ typedef struct {
     ptrdiff_t step;
 } memory_frames;
 
-static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+static cf_status fetch(const void *state, void *cursor, long index, cf_rows rows, cf_stored *stored,
                        cf_error *error)
 {
-    (void)cursor, (void)error;
+    (void)cursor, (void)rows, (void)error;
     const memory_frames *frames = state;
     *stored = frames->first;
     stored->bytes += index * frames->step;

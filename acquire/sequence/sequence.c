@@ -20,7 +20,7 @@ typedef struct {
     void (*free_decoder)(cf_decoder *decoder);
 } sequence_cursor;
 
-static cf_status fetch(const void *state, void *handle, long index, cf_stored *stored,
+static cf_status fetch(const void *state, void *handle, long index, cf_rows rows, cf_stored *stored,
                        cf_error *error)
 {
     const sequence *pictures = state;
@@ -33,7 +33,8 @@ static cf_status fetch(const void *state, void *handle, long index, cf_stored *s
         cursor->free_decoder = pictures->ffmpeg->free_decoder;
         status = pictures->ffmpeg->decode_picture(path, &cursor->decoder, stored, error);
     } else {
-        status = cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, stored, &more, error);
+        status =
+            cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, rows, stored, &more, error);
     }
     if (more)
         status = cf_fail(error, CF_BAD_SETTING,
@@ -65,7 +66,7 @@ static cf_status count_frames(cf_recording *recording, const sequence *pictures,
     sequence_cursor cursor = {0};
     cf_stored stored;
     long count = pictures->members.count;
-    cf_status last = fetch(pictures, &cursor, count - 1, &stored, error);
+    cf_status last = fetch(pictures, &cursor, count - 1, (cf_rows){0}, &stored, error);
     release_cursor(&cursor);
     if (last != CF_OK && last != CF_BAD_FILE)
         return last;

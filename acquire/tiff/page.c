@@ -147,28 +147,32 @@ void cf_tiff_cursor_release(void *handle)
     free(cursor->table.bytes);
 }
 
-/* Strips that follow one another in the file are read together. */
+/* Reads the `wanted` bytes of the page. Strips that follow one another in the file go together. */
 static cf_status read_strips(cf_tiff_cursor *cursor, const cf_tiff_directory *directory,
-                             const cf_tiff_format *format, uint64_t behind, cf_error *error)
+                             const cf_tiff_format *format, uint64_t behind, cf_layout wanted,
+                             cf_error *error)
 {
     const cf_tiff_file *file = &cursor->file;
     const cf_tiff_entry *offsets = &directory->tags[CF_TAG_OFFSETS];
     CF_TRY(cf_tiff_load(file, offsets, &cursor->block, error));
-    uint8_t *to = cursor->pixels.bytes;
-    uint64_t start = 0, size = 0;
-    for (int64_t strip = 0; strip < block_count(format); strip++) {
-        const uint8_t *field = (const uint8_t *)cursor->block.bytes + strip * offsets->size;
-        uint64_t position =
-            cf_decode_unsigned(field, offsets->size, file->big_endian) + behind * format->bytes;
-        if (position != start + size) {
-            CF_TRY(cf_input_read(&file->input, start, size, to, "the end of a page", error));
-            to += size;
-            start = position;
-            size = 0;
-        }
-        size += rows_in(format, strip) * format->row_bytes;
+    const uint8_t *fields = cursor->block.bytes;
+    uint64_t start = cf_layout_start(&wanted), end = cf_layout_bytes(&wanted), passed = 0;
+    for (int64_t strip = 0; start < end; strip++) {
+        /* Where the page would begin if it were in one piece with this strip. */
+        uint64_t origin =
+            cf_decode_unsigned(fields + strip * offsets->size, offsets->size, file->big_endian) -
+            passed;
+        passed += rows_in(format, strip) * format->row_bytes;
+        if (passed <= start ||
+            (passed < end && cf_decode_unsigned(fields + (strip + 1) * offsets->size, offsets->size,
+                                                file->big_endian) == origin + passed))
+            continue;
+        uint64_t stop = passed < end ? passed : end;
+        CF_TRY(cf_input_read(&file->input, origin + behind * format->bytes + start, stop - start,
+                             (uint8_t *)cursor->pixels.bytes + start, "the end of a page", error));
+        start = stop;
     }
-    return cf_input_read(&file->input, start, size, to, "the end of a page", error);
+    return CF_OK;
 }
 
 static bool decode_block(cf_tiff_cursor *cursor, const cf_tiff_format *format, int64_t block)
@@ -237,7 +241,7 @@ static cf_status use_palette(cf_tiff_cursor *cursor, const cf_tiff_entry *palett
 }
 
 cf_status cf_tiff_fetch(cf_tiff_cursor *cursor, const cf_tiff_directory *directory, uint64_t behind,
-                        cf_tiff_choice choice, cf_stored *stored, cf_error *error)
+                        cf_tiff_choice choice, cf_rows rows, cf_stored *stored, cf_error *error)
 {
     cf_tiff_format format;
     CF_TRY(cf_tiff_read_format(&cursor->file, directory, &format, error));
@@ -247,8 +251,6 @@ cf_status cf_tiff_fetch(cf_tiff_cursor *cursor, const cf_tiff_directory *directo
         return cf_fail(error, CF_BAD_FILE, "a page lacks channel %d; save it as a movie of its own",
                        choice.channel);
     CF_TRY(cf_buffer_reserve(&cursor->pixels, format.bytes, error));
-    CF_TRY(format.direct ? read_strips(cursor, directory, &format, behind, error)
-                         : decode(cursor, directory, &format, error));
     *stored = (cf_stored){cursor->pixels.bytes, format.layout};
     cf_layout *layout = &stored->layout;
     layout->first[0] = choice.channel * layout->first[1];
@@ -257,6 +259,9 @@ cf_status cf_tiff_fetch(cf_tiff_cursor *cursor, const cf_tiff_directory *directo
         cf_layout_flip_columns(layout);
     if (orientation == ORIENTATION_BOTLEFT || orientation == ORIENTATION_BOTRIGHT)
         cf_layout_flip_rows(layout);
+    CF_TRY(format.direct ? read_strips(cursor, directory, &format, behind,
+                                       cf_layout_crop(layout, rows), error)
+                         : decode(cursor, directory, &format, error));
     if (format.photometric == PHOTOMETRIC_PALETTE && !choice.keep_indices)
         return use_palette(cursor, &directory->tags[CF_TAG_PALETTE], layout, error);
     return CF_OK;

@@ -65,7 +65,7 @@ done:
     return status;
 }
 
-static cf_status fetch(const void *state, void *cursor, long index, cf_stored *stored,
+static cf_status fetch(const void *state, void *cursor, long index, cf_rows rows, cf_stored *stored,
                        cf_error *error)
 {
     const cf_tiff_stack *stack = state;
@@ -75,7 +75,7 @@ static cf_status fetch(const void *state, void *cursor, long index, cf_stored *s
     cf_status status = CF_OK;
     CF_STEP(cf_tiff_cursor_move(tiff, ((char **)stack->paths.bytes)[page->file], error));
     CF_STEP(cf_tiff_read_directory(&tiff->file, page->directory, &directory, error));
-    CF_STEP(cf_tiff_fetch(tiff, &directory, page->behind, stack->choice, stored, error));
+    CF_STEP(cf_tiff_fetch(tiff, &directory, page->behind, stack->choice, rows, stored, error));
 done:
     if (status != CF_OK)
         cf_error_prefix(error, "frame %ld", index);
@@ -131,12 +131,12 @@ bool cf_tiff_is_stack(const char *path)
 }
 
 cf_status cf_tiff_fetch_first(cf_tiff_cursor *cursor, const char *path, cf_tiff_choice choice,
-                              cf_stored *stored, bool *more, cf_error *error)
+                              cf_rows rows, cf_stored *stored, bool *more, cf_error *error)
 {
     cf_tiff_directory directory;
     CF_TRY(cf_tiff_cursor_move(cursor, path, error));
     CF_TRY(cf_tiff_read_directory(&cursor->file, cursor->file.first_directory, &directory, error));
-    CF_TRY(cf_tiff_fetch(cursor, &directory, 0, choice, stored, error));
+    CF_TRY(cf_tiff_fetch(cursor, &directory, 0, choice, rows, stored, error));
     bool room_for_more = cursor->file.input.size >= 2 * cf_layout_bytes(&stored->layout);
     *more = (directory.next || room_for_more) && cf_tiff_is_stack(path);
     return CF_OK;

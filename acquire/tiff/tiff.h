@@ -12,7 +12,7 @@ cf_status cf_tiff_calibrate(cf_recording *recording, const char *path, cf_tiff_c
 
 /* The first page. `more` tells whether the file has other frames. */
 cf_status cf_tiff_fetch_first(cf_tiff_cursor *cursor, const char *path, cf_tiff_choice choice,
-                              cf_stored *stored, bool *more, cf_error *error);
+                              cf_rows rows, cf_stored *stored, bool *more, cf_error *error);
 
 /* Whether a file can be read and has, or had, more than one frame. */
 bool cf_tiff_is_stack(const char *path);

@@ -65,6 +65,11 @@ CF_API const char *cf_movie_note(const cf_movie *movie, int index);
  * The view holds until the handle's next read. */
 CF_API cf_status cf_movie_read(cf_movie *movie, long index, cf_frame *frame, cf_error *error);
 
+/* The same for `rows` rows from `top` on, as a frame of that height. Of an uncompressed recording,
+ * only those rows are read. */
+CF_API cf_status cf_movie_read_rows(cf_movie *movie, long index, int top, int rows, cf_frame *frame,
+                                    cf_error *error);
+
 /* Seconds since frame 0, with stamps and gaps in file numbers honoured. NAN without a rate. */
 CF_API double cf_movie_time(const cf_movie *movie, long index);
 
