@@ -54,7 +54,10 @@ static cf_status choose_levels(cf_subject *subject, cf_error *error)
 cf_status cf_analysis_draw(const cf_analysis *analysis, cf_movie *movie,
                            const cf_settings *settings, const char *folder, cf_error *error)
 {
-    cf_subject subject = {.analysis = analysis, .view = cf_analysis_look(analysis), .movie = movie};
+    cf_subject subject = {.analysis = analysis,
+                          .view = cf_analysis_look(analysis),
+                          .movie = movie,
+                          .synthetic = cf_movie_describe(movie)->synthetic};
     const cf_movie_info *info = cf_movie_describe(movie);
     if (info->width != subject.view.width || info->height != subject.view.height ||
         info->frames <= subject.view.last_frame)
