@@ -1,8 +1,7 @@
 capflow_stage(compare USES cf_analysis cf_model PkgConfig::MPI)
 
-find_package(ZLIB REQUIRED)
-target_link_libraries(cf_compare PUBLIC ZLIB::ZLIB)
-target_link_libraries(cf_compare PUBLIC PkgConfig::FFMPEG)
+pkg_check_modules(REPORT REQUIRED IMPORTED_TARGET libjpeg libpng zlib)
+target_link_libraries(cf_compare PUBLIC PkgConfig::REPORT)
 
 # The report's style and script become the strings cf_report_css and cf_report_js.
 set(assets "")

@@ -1,26 +1,42 @@
 #include "compare/report/picture.h"
 
-#include <libavcodec/avcodec.h>
-#include <libavutil/base64.h>
-#include <libswscale/swscale.h>
+#include <jpeglib.h>
 #include <math.h>
+#include <png.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
 #include <zlib.h>
 
-#include "acquire/libraries.h"
 #include "common/files.h"
 
 enum {
-    PICTURE_LIMIT = 1 << 28,
-    /* Of 2 to 31: keeps thin outlines and labels sharp, and drops most of a camera's noise. */
-    JPEG_QUANTISER = 5
+    PICTURE_LIMIT = 1 << 28, /* bytes of an SVG file, and pixels of a PNG */
+    /* Keeps thin outlines and labels sharp, and drops much of a camera's noise. */
+    JPEG_QUALITY = 75
 };
 
+typedef struct {
+    unsigned char *pixels; /* red, green, blue */
+    size_t width, height;
+} picture;
+
 /* NULL if memory is short. The caller frees it. */
-static char *base64(const char *prefix, const uint8_t *bytes, size_t size)
+static char *base64(const char *prefix, const unsigned char *bytes, size_t size)
 {
-    char *text = malloc(strlen(prefix) + AV_BASE64_SIZE(size));
-    if (text)
-        av_base64_encode(stpcpy(text, prefix), (int)AV_BASE64_SIZE(size), bytes, (int)size);
+    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    char *text = malloc(strlen(prefix) + (size + 2) / 3 * 4 + 1);
+    if (!text)
+        return NULL;
+    char *next = stpcpy(text, prefix);
+    for (size_t at = 0; at < size; at += 3) {
+        unsigned group = 0;
+        for (size_t i = 0; i < 3; i++)
+            group = group << 8 | (at + i < size ? bytes[at + i] : 0);
+        for (size_t i = 0; i < 4; i++)
+            *next++ = at + i <= size ? DIGITS[group >> (18 - 6 * i) & 63] : '=';
+    }
+    *next = '\0';
     return text;
 }
 
@@ -39,75 +55,95 @@ cf_status cf_embed_svg(FILE *out, const char *path, cf_error *error)
     return CF_OK;
 }
 
-static bool decode_png(const char *bytes, size_t size, AVFrame *frame)
+/* The caller frees the pixels, also after a failure. */
+static bool read_png(const char *path, picture *read)
 {
-    const AVCodec *codec = avcodec_find_decoder(AV_CODEC_ID_PNG);
-    AVCodecContext *decoder = avcodec_alloc_context3(codec);
-    AVPacket *packet = av_packet_alloc();
-    bool decoded = decoder && packet && size > 0 && av_new_packet(packet, (int)size) == 0 &&
-                   memcpy(packet->data, bytes, size) && avcodec_open2(decoder, codec, NULL) == 0 &&
-                   avcodec_send_packet(decoder, packet) == 0 &&
-                   avcodec_receive_frame(decoder, frame) == 0;
-    av_packet_free(&packet);
-    avcodec_free_context(&decoder);
-    return decoded;
-}
-
-/* Keeps the colour of every pixel, since outlines are one pixel wide. */
-static bool shrink(const AVFrame *from, long most_pixels, AVFrame *to)
-{
-    double scale = fmin(sqrt((double)most_pixels / from->width / from->height), 1);
-    to->width = (int)ceil(from->width * scale);
-    to->height = (int)ceil(from->height * scale);
-    to->format = AV_PIX_FMT_YUVJ444P;
-    struct SwsContext *scaler =
-        sws_getContext(from->width, from->height, from->format, to->width, to->height, to->format,
-                       SWS_AREA | SWS_FULL_CHR_H_INP, NULL, NULL, NULL);
-    bool done = scaler && av_frame_get_buffer(to, 0) == 0 &&
-                sws_scale(scaler, (const uint8_t *const *)from->data, from->linesize, 0,
-                          from->height, to->data, to->linesize) > 0;
-    sws_freeContext(scaler);
-    return done;
-}
-
-static bool encode_jpeg(AVFrame *frame, AVPacket *packet)
-{
-    const AVCodec *codec = avcodec_find_encoder(AV_CODEC_ID_MJPEG);
-    AVCodecContext *encoder = avcodec_alloc_context3(codec);
-    if (!encoder)
+    png_image png = {.version = PNG_IMAGE_VERSION};
+    if (!png_image_begin_read_from_file(&png, path))
         return false;
-    encoder->width = frame->width;
-    encoder->height = frame->height;
-    encoder->pix_fmt = frame->format;
-    encoder->time_base = (AVRational){1, 1};
-    encoder->flags |= AV_CODEC_FLAG_QSCALE | AV_CODEC_FLAG_BITEXACT;
-    frame->quality = JPEG_QUANTISER * FF_QP2LAMBDA;
-    bool encoded = avcodec_open2(encoder, codec, NULL) == 0 &&
-                   avcodec_send_frame(encoder, frame) == 0 &&
-                   avcodec_receive_packet(encoder, packet) == 0;
-    avcodec_free_context(&encoder);
-    return encoded;
+    png.format = PNG_FORMAT_RGB;
+    *read = (picture){NULL, png.width, png.height};
+    if (read->width * read->height <= PICTURE_LIMIT)
+        read->pixels = calloc(read->width * read->height, 3);
+    bool whole = read->pixels && png_image_finish_read(&png, NULL, read->pixels, 0, NULL);
+    png_image_free(&png);
+    return whole;
+}
+
+/* Averages square blocks of pixels, in place. */
+static void shrink(picture *p, long most_pixels)
+{
+    size_t block = (size_t)ceil(sqrt((double)(p->width * p->height) / (double)most_pixels));
+    if (block < 2 || block > p->width || block > p->height)
+        return;
+    size_t stride = 3 * p->width;
+    p->width /= block;
+    p->height /= block;
+    for (size_t y = 0; y < p->height; y++)
+        for (size_t x = 0; x < 3 * p->width; x++) {
+            const unsigned char *corner =
+                p->pixels + y * block * stride + x / 3 * 3 * block + x % 3;
+            size_t sum = 0;
+            for (size_t down = 0; down < block; down++)
+                for (size_t across = 0; across < block; across++)
+                    sum += corner[down * stride + 3 * across];
+            p->pixels[3 * p->width * y + x] = (unsigned char)(sum / (block * block));
+        }
+}
+
+/* libjpeg's own handler would print and exit. */
+static void leave_jpeg(j_common_ptr jpeg)
+{
+    longjmp(*(jmp_buf *)jpeg->client_data, 1);
+}
+
+static bool write_jpeg(FILE *out, const picture *p)
+{
+    jmp_buf failure;
+    struct jpeg_error_mgr errors;
+    struct jpeg_compress_struct jpeg = {.err = jpeg_std_error(&errors), .client_data = &failure};
+    errors.error_exit = leave_jpeg;
+    if (setjmp(failure)) {
+        jpeg_destroy_compress(&jpeg);
+        return false;
+    }
+    jpeg_create_compress(&jpeg);
+    jpeg_stdio_dest(&jpeg, out);
+    jpeg.image_width = (JDIMENSION)p->width;
+    jpeg.image_height = (JDIMENSION)p->height;
+    jpeg.input_components = 3;
+    jpeg.in_color_space = JCS_RGB;
+    jpeg_set_defaults(&jpeg);
+    jpeg_set_quality(&jpeg, JPEG_QUALITY, TRUE);
+    jpeg.optimize_coding = TRUE;
+    /* Colour for every pixel, since outlines are one pixel wide. */
+    jpeg.comp_info[0].h_samp_factor = jpeg.comp_info[0].v_samp_factor = 1;
+    jpeg_start_compress(&jpeg, TRUE);
+    for (size_t y = 0; y < p->height; y++)
+        jpeg_write_scanlines(&jpeg, &(JSAMPROW){p->pixels + 3 * p->width * y}, 1);
+    jpeg_finish_compress(&jpeg);
+    jpeg_destroy_compress(&jpeg);
+    return true;
 }
 
 cf_status cf_png_as_url(const char *path, long most_pixels, char **url, cf_error *error)
 {
-    char *png = NULL;
-    size_t size = 0;
-    CF_TRY(cf_read_file(path, PICTURE_LIMIT, &png, &size, error));
-    cf_ffmpeg_silence();
-    AVFrame *full = av_frame_alloc(), *small = av_frame_alloc();
-    AVPacket *jpeg = av_packet_alloc();
-    bool made = full && small && jpeg && decode_png(png, size, full) &&
-                shrink(full, most_pixels, small) && encode_jpeg(small, jpeg);
-    *url = made ? base64("data:image/jpeg;base64,", jpeg->data, jpeg->size) : NULL;
-    av_packet_free(&jpeg);
-    av_frame_free(&small);
-    av_frame_free(&full);
-    free(png);
-    if (!made)
+    picture p = {0};
+    if (!read_png(path, &p)) {
+        free(p.pixels);
         return cf_fail(error, CF_BAD_FILE,
                        "%s is damaged; remove its folder to measure the recording again", path);
-    return *url ? CF_OK : cf_no_memory(error);
+    }
+    shrink(&p, most_pixels);
+    char *jpeg = NULL;
+    size_t size = 0;
+    FILE *memory = open_memstream(&jpeg, &size);
+    bool made = memory && write_jpeg(memory, &p);
+    made = memory && fclose(memory) == 0 && made;
+    *url = made ? base64("data:image/jpeg;base64,", (unsigned char *)jpeg, size) : NULL;
+    free(jpeg);
+    free(p.pixels);
+    return *url ? CF_OK : cf_fail(error, CF_NO_MEMORY, "%s is too large to embed", path);
 }
 
 cf_status cf_embed_packed(FILE *out, const char *bytes, size_t size, cf_error *error)
