@@ -30,7 +30,7 @@ typedef struct {
 } rough_solve;
 
 typedef struct {
-    cf_fem *fem;
+    cf_core *core;
     cf_case problem;
     double buoyancy, contact;
     cf_prediction centred;
@@ -57,7 +57,7 @@ static cf_status force_at(offset_search *search, double s, bool rough, cf_predic
         }
     }
     cf_status status =
-        cf_force_solve(search->fem, CF_FEM_GENERAL, search->problem, rough, force, error);
+        cf_force_solve(search->core, CF_FEM_GENERAL, search->problem, rough, force, error);
     if (rough && search->count < MAX_REMEMBERED)
         search->remembered[search->count++] = (rough_solve){s, force->f, force->V, status};
     return status;
@@ -169,14 +169,14 @@ static void choose_position(cf_equilibrium *equilibrium)
 }
 
 /* The question's extra number is the buoyancy, which is not negative. */
-static cf_status find_equilibrium(cf_fem *fem, const cf_question *question, void *answer,
+static cf_status find_equilibrium(cf_core *core, const cf_question *question, void *answer,
                                   cf_error *error)
 {
-    offset_search search = {.fem = fem,
+    offset_search search = {.core = core,
                             .problem = question->problem,
                             .buoyancy = question->extra[0],
                             .contact = (1 - question->problem.d) / 2};
-    CF_TRY(cf_force_solve(fem, CF_FEM_STABILITY, search.problem, false, &search.centred, error));
+    CF_TRY(cf_force_solve(core, CF_FEM_STABILITY, search.problem, false, &search.centred, error));
     cf_equilibrium *equilibrium = answer;
     for (int offsets = CF_COUNT(OFFSETS) - 1; offsets <= CF_COUNT(OFFSETS); offsets++) {
         *equilibrium = (cf_equilibrium){0};

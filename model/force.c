@@ -40,14 +40,14 @@ double cf_case_amplify(cf_case *problem)
     return 1 / strength;
 }
 
-cf_status cf_force_solve(cf_fem *fem, cf_fem_model model, cf_case problem, bool rough,
+cf_status cf_force_solve(cf_core *core, cf_fem_model model, cf_case problem, bool rough,
                          cf_prediction *prediction, cf_error *error)
 {
     if (rough)
         problem.accuracy =
             problem.accuracy == CF_ACCURACY_FINE ? CF_ACCURACY_NORMAL : CF_ACCURACY_DRAFT;
     cf_status status =
-        cf_fem_solve(fem, model, &problem, rough ? CF_FEM_NO_ESTIMATE : 0, prediction, error);
+        cf_core_solve(core, model, &problem, rough ? CF_FEM_NO_ESTIMATE : 0, prediction, error);
     if (status == CF_SOLVE_FAILED && model == CF_FEM_STABILITY)
         cf_error_prefix(error, "at d = %.4g", problem.d);
     else if (status == CF_SOLVE_FAILED)

@@ -2,7 +2,7 @@
 #ifndef CF_MODEL_FORCE_H
 #define CF_MODEL_FORCE_H
 
-#include "model/fem/fem.h"
+#include "model/core.h"
 
 /* Whether nothing breaks the reversibility of Stokes flow, so that there is no lateral force. */
 bool cf_case_is_neutral(const cf_case *problem);
@@ -18,7 +18,7 @@ cf_case cf_case_linear(cf_case problem, double La);
 double cf_case_amplify(cf_case *problem);
 
 /* A solve at the case's accuracy or, if `rough`, at the next lower one and with no errors. */
-cf_status cf_force_solve(cf_fem *fem, cf_fem_model model, cf_case problem, bool rough,
+cf_status cf_force_solve(cf_core *core, cf_fem_model model, cf_case problem, bool rough,
                          cf_prediction *prediction, cf_error *error);
 
 #endif

@@ -19,7 +19,7 @@ static const double FIRST_RE = 1, FIRST_CA = 2e-3, LAST_RE = 1000, LAST_CA = 1;
 static const double LONG_STEP = 1.5, SHORT_STEP = 0.5, UNDER_WAY = 0.15, RESOLUTION = 0.05;
 
 typedef struct {
-    cf_fem *fem;
+    cf_core *core;
     cf_case first; /* its d is d0 */
 } shift_search;
 
@@ -35,7 +35,7 @@ static cf_status sample_shift(void *user, double x, bool rough, cf_sample *sampl
     for (int side = 0; side < 2; side++) {
         problem.d = search->first.d + (side ? SHIFT : -SHIFT);
         cf_prediction centred;
-        CF_TRY(cf_force_solve(search->fem, CF_FEM_STABILITY, problem, false, &centred, error));
+        CF_TRY(cf_force_solve(search->core, CF_FEM_STABILITY, problem, false, &centred, error));
         f1[side] = centred.f1 * cf_threshold_scale(problem.d);
         f1_err = fmax(f1_err, centred.f1_err * cf_threshold_scale(problem.d));
     }
@@ -46,10 +46,10 @@ static cf_status sample_shift(void *user, double x, bool rough, cf_sample *sampl
     return CF_OK;
 }
 
-static cf_status march(cf_fem *fem, const cf_question *question, void *answer, cf_error *error)
+static cf_status march(cf_core *core, const cf_question *question, void *answer, cf_error *error)
 {
     const cf_case *first = &question->problem;
-    shift_search shifts = {fem, *first};
+    shift_search shifts = {core, *first};
     cf_linear_limit *limit = answer;
     *limit = (cf_linear_limit){first->d, NAN, NAN};
     double last = 2 * log(fmin(LAST_RE / first->Re, LAST_CA / first->Ca));

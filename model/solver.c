@@ -16,7 +16,7 @@ enum {
 
 struct cf_solver {
     char *cache_folder; /* NULL for no cache */
-    cf_fem *fem;
+    cf_core core;
 };
 
 /* Only doubles, so that there is no padding. */
@@ -37,23 +37,20 @@ cf_status cf_solver_create(const char *cache_folder, cf_solver **solver, cf_erro
     cf_solver *made = calloc(1, sizeof *made);
     if (!made)
         return cf_no_memory(error);
-    cf_status status = cf_fem_create(&made->fem, error);
-    if (status == CF_OK && cache_folder) {
-        made->cache_folder = strdup(cache_folder);
-        status = made->cache_folder ? CF_OK : cf_no_memory(error);
+    made->cache_folder = cache_folder ? strdup(cache_folder) : NULL;
+    if (cache_folder && !made->cache_folder) {
+        free(made);
+        return cf_no_memory(error);
     }
-    if (status == CF_OK)
-        *solver = made;
-    else
-        cf_solver_free(made);
-    return status;
+    *solver = made;
+    return CF_OK;
 }
 
 void cf_solver_free(cf_solver *solver)
 {
     if (!solver)
         return;
-    cf_fem_free(solver->fem);
+    cf_core_release(&solver->core);
     free(solver->cache_folder);
     free(solver);
 }
@@ -122,8 +119,8 @@ cf_status cf_solver_ask(cf_solver *solver, cf_question question, cf_method *meth
 
     cf_error why = {0};
     memset(answer, 0, size);
-    cf_fem_reset(solver->fem);
-    status = method(solver->fem, &question, answer, &why);
+    cf_core_reset(&solver->core);
+    status = method(&solver->core, &question, answer, &why);
     if (folder && status == CF_OK)
         cf_cache_store(folder, key, answer, size);
     else if (folder && status == CF_SOLVE_FAILED)
@@ -131,12 +128,13 @@ cf_status cf_solver_ask(cf_solver *solver, cf_question question, cf_method *meth
     return status == CF_OK ? CF_OK : cf_fail(error, status, "%s", why.message);
 }
 
-static cf_status solve_once(cf_fem *fem, const cf_question *question, void *answer, cf_error *error)
+static cf_status solve_once(cf_core *core, const cf_question *question, void *answer,
+                            cf_error *error)
 {
     cf_fem_model model = question->topic == CF_ASK_VELOCITY    ? CF_FEM_VELOCITY
                          : question->topic == CF_ASK_STABILITY ? CF_FEM_STABILITY
                                                                : CF_FEM_GENERAL;
-    return cf_fem_solve(fem, model, &question->problem, 0, answer, error);
+    return cf_core_solve(core, model, &question->problem, 0, answer, error);
 }
 
 static void mirror(cf_prediction *prediction)

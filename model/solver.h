@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 #include "capflow/stability.h"
-#include "model/fem/fem.h"
+#include "model/core.h"
 
 /* Part of every cache key: never renumber. */
 typedef enum {
@@ -25,7 +25,7 @@ typedef struct {
 } cf_question;
 
 /* Fills a zeroed `answer`, from a core that remembers nothing. */
-typedef cf_status cf_method(cf_fem *fem, const cf_question *question, void *answer,
+typedef cf_status cf_method(cf_core *core, const cf_question *question, void *answer,
                             cf_error *error);
 
 /* Takes the answer of `size` bytes from the cache, or else from `method`. A case that has no

@@ -17,7 +17,7 @@ static const double RESOLUTION = 0.01;
 static const double CURVE_SHARES[] = {0.03, 0.1, 0.25, 0.5, 0.75, 1};
 
 typedef struct {
-    cf_fem *fem;
+    cf_core *core;
     cf_case problem;
 } size_search;
 
@@ -32,7 +32,7 @@ static cf_status sample_size(void *user, double d, bool rough, cf_sample *sample
     size_search *search = user;
     search->problem.d = d;
     cf_prediction centred;
-    CF_TRY(cf_force_solve(search->fem, CF_FEM_STABILITY, search->problem, rough, &centred, error));
+    CF_TRY(cf_force_solve(search->core, CF_FEM_STABILITY, search->problem, rough, &centred, error));
     double scale = cf_threshold_scale(d);
     *sample = (cf_sample){.y = scale * centred.f1, .y_err = scale * centred.f1_err};
     return CF_OK;
@@ -79,10 +79,10 @@ static void describe(const cf_zeros *zeros, cf_threshold *threshold)
 }
 
 /* The question's extra numbers are the roots to follow. */
-static cf_status find_threshold(cf_fem *fem, const cf_question *question, void *answer,
+static cf_status find_threshold(cf_core *core, const cf_question *question, void *answer,
                                 cf_error *error)
 {
-    size_search sizes = {fem, question->problem};
+    size_search sizes = {core, question->problem};
     double grid[CF_COUNT(SIZES)];
     cf_zero_search search = {.sampler = sample_size,
                              .user = &sizes,

@@ -5,6 +5,7 @@
 
 #include "common/files.h"
 #include "compare/figure/figure.h"
+#include "model/core.h"
 
 /* In bores. The disturbance has died away by then. */
 static const double HALF_VIEW = 0.9;
@@ -28,14 +29,14 @@ static void add_outline(cf_album *album, double eps, const cf_prediction *predic
     }
 }
 
-static cf_status draw_shape(const cf_fem *fem, const cf_case *problem,
+static cf_status draw_shape(const cf_core *core, const cf_case *problem,
                             const cf_prediction *prediction, const char *folder, cf_error *error)
 {
     cf_album *album = NULL;
     double *lines = NULL, half = fmin(HALF_VIEW, problem->L / 2);
     int count = 0;
     cf_status status = CF_OK;
-    CF_STEP(cf_fem_streamlines(fem, half, &lines, &count, error));
+    CF_STEP(core->calls->streamlines(core->fem, half, &lines, &count, error));
     CF_STEP(cf_album_create(&album, error));
     char title[200];
     snprintf(title, sizeof title, "d = %.3g, ε = %.3g, λ = %.3g, φ = %.3g, Re = %.3g, Ca = %.3g",
@@ -60,13 +61,12 @@ done:
 cf_status cf_field_export(cf_fem_model model, const cf_case *problem, cf_field_folders folders,
                           cf_prediction *prediction, cf_error *error)
 {
-    cf_fem *fem = NULL;
-    CF_TRY(cf_fem_create(&fem, error));
-    cf_status status = cf_fem_solve(fem, model, problem, 0, prediction, error);
+    cf_core core = {0};
+    cf_status status = cf_core_solve(&core, model, problem, 0, prediction, error);
     if (status == CF_OK && folders.vtk)
-        status = cf_fem_write_vtk(fem, folders.vtk, error);
+        status = core.calls->write_vtk(core.fem, folders.vtk, error);
     if (status == CF_OK && folders.figure)
-        status = draw_shape(fem, problem, prediction, folders.figure, error);
-    cf_fem_free(fem);
+        status = draw_shape(&core, problem, prediction, folders.figure, error);
+    cf_core_release(&core);
     return status;
 }
