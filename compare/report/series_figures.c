@@ -18,7 +18,7 @@ const cf_figure_kind cf_series_figures[] = {
     {NULL, NULL}};
 
 /* How far the axis of d reaches past the measurements, and past d_c in the zoom. */
-static const double SIZE_MARGIN = 0.08, ZOOM_MARGIN = 0.13;
+static const double SIZE_MARGIN = 0.05, ZOOM_MARGIN = 0.13;
 
 void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y)
 {

@@ -11,9 +11,9 @@ static const double SAME_FLUIDS = 0.15;
 /* The sizes that curves reach, beyond which solves are slow or fail. */
 static const double SMALLEST = 0.05, LARGEST = 0.96;
 /* How far curves go past the measured sizes, and the factor past the highest flow rate. */
-static const double OVERSHOOT = 0.03, FLOW_OVERSHOOT = 1.25;
+static const double OVERSHOOT = 0.05, FLOW_OVERSHOOT = 1.25;
 /* Distances below d_c at which the equilibrium is solved. It grows as their square root. */
-static const double BELOW_THRESHOLD[] = {0.42, 0.26, 0.12, 0.03};
+static const double BELOW_THRESHOLD[] = {0.44, 0.3, 0.17, 0.07, 0.015};
 /* And the greatest gap between its other sizes. */
 static const double SIZE_GAP = 0.18;
 
@@ -42,6 +42,14 @@ static int by_flow_rate(const void *left, const void *right)
     return x != y ? (x > y) - (x < y) : (a > b) - (a < b);
 }
 
+/* How well a row can stand for its series: the more of the curves' numbers it has, the better. */
+static int richness(const cf_row *row)
+{
+    if (row->models & CF_USE_STABILITY)
+        return 3;
+    return row->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) ? 2 : row->models != 0;
+}
+
 /* Takes over `rows`. */
 static void add_series(cf_comparison *c, const char *name, const cf_row **rows, long count,
                        bool one_pair)
@@ -49,20 +57,20 @@ static void add_series(cf_comparison *c, const char *name, const cf_row **rows, 
     cf_series *series = &c->series[c->n_series++];
     *series = (cf_series){.name = name, .rows = rows, .count = count, .d_min = NAN, .d_max = NAN};
     qsort(rows, count, sizeof(const cf_row *), by_flow_rate);
-    long modelled = 0;
+    int best = 1;
     for (long i = 0; i < count; i++) {
         series->synthetic |= rows[i]->synthetic == CF_YES;
         series->models |= rows[i]->models;
-        modelled += rows[i]->models != 0;
+        best = richness(rows[i]) > best ? richness(rows[i]) : best;
+        series->d_min = fmin(series->d_min, rows[i]->models ? rows[i]->problem.d : NAN);
+        series->d_max = fmax(series->d_max, rows[i]->models ? rows[i]->problem.d : NAN);
     }
-    for (long i = 0, seen = 0; i < count; i++) {
-        if (!rows[i]->models)
-            continue;
-        series->d_min = fmin(series->d_min, rows[i]->problem.d);
-        series->d_max = fmax(series->d_max, rows[i]->problem.d);
-        if (one_pair && seen++ == modelled / 2)
+    long candidates = 0;
+    for (long i = 0; i < count; i++)
+        candidates += richness(rows[i]) == best;
+    for (long i = 0, seen = 0; one_pair && i < count; i++)
+        if (richness(rows[i]) == best && seen++ == candidates / 2)
             series->typical = rows[i];
-    }
 }
 
 /* Gives each measured row that shares the name of row `first` the number of its pair of fluids,
@@ -181,7 +189,7 @@ static void ask_equilibria(cf_series *series, cf_solves *solves)
         return;
     }
     int first = 0, last = CF_COUNT(BELOW_THRESHOLD) - 1;
-    while (first < last - 1 && d_c - BELOW_THRESHOLD[first] < from + OVERSHOOT)
+    while (first < last - 2 && d_c - BELOW_THRESHOLD[first + 1] < from)
         first++;
     if (from < d_c - BELOW_THRESHOLD[first])
         cover(series, solves, from, d_c - BELOW_THRESHOLD[first] - SIZE_GAP, B);
@@ -201,7 +209,7 @@ void cf_ask_size_curves(cf_series *series, cf_solves *solves)
         problem.d = SMALLEST + (LARGEST - SMALLEST) * i / (CF_CURVE_SIZES - 1);
         extend(&series->centred, solves, CF_SOLVE_VELOCITY, problem, 0);
     }
-    if (series->typical->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) &&
+    if (series->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) &&
         problem.Re + problem.Ca > 0)
         ask_equilibria(series, solves);
 }
