@@ -14,8 +14,7 @@ typedef enum {
     CF_FLAG_MIGRATING = 1 << 4,
     CF_FLAG_CLOSE_NEIGHBOUR = 1 << 5,
     CF_FLAG_PLUG = 1 << 6,
-    CF_FLAG_THROUGH_WALL = 1 << 7,
-    CF_FLAG_STUCK = 1 << 8
+    CF_FLAG_THROUGH_WALL = 1 << 7
 } cf_flag;
 
 /* The name that the outputs give to flag 1 << `bit`, such as "short_track". NULL past the last. */
@@ -62,6 +61,10 @@ typedef struct {
 
 typedef struct cf_analysis cf_analysis;
 
+/* Fails as cf_analyze would on a setting that is wrong or missing, without reading a frame. */
+CF_API cf_status cf_analysis_check(const cf_movie *movie, const cf_settings *settings,
+                                   cf_error *error);
+
 /* Measures a recording. Finding no object is a success with a warning. The caller frees it. */
 CF_API cf_status cf_analyze(cf_movie *movie, const cf_settings *settings, const cf_monitor *monitor,
                             cf_analysis **analysis, cf_error *error);
@@ -89,7 +92,8 @@ CF_API cf_status cf_analysis_write(const cf_analysis *analysis, const char *fold
                                    cf_error *error);
 
 /* Rebuilds an analysis from a folder that cf_analysis_write filled, without the recording.
- * `settings` may differ in all but those that decide what is seen in the frames. */
+ * `settings` may differ in all but those for reading the recording and finding the objects, which
+ * is CF_BAD_SETTING. */
 CF_API cf_status cf_analysis_read(const char *folder, const cf_settings *settings,
                                   const cf_monitor *monitor, cf_analysis **analysis,
                                   cf_error *error);

@@ -1,0 +1,235 @@
+/* The steps of an analysis, in order: check, survey, scan, and derive the results. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/numbers.h"
+#include "analysis/results/results.h"
+#include "analysis/scan.h"
+#include "analysis/survey/walls.h"
+#include "common/setting_table.h"
+
+/* Reads a frame's number, if one stands at *text. */
+static void read_frame_number(const char **text, long *number)
+{
+    *text += strspn(*text, " ");
+    if (**text >= '0' && **text <= '9') {
+        char *end;
+        *number = strtol(*text, &end, 10);
+        *text = end + strspn(end, " ");
+    }
+}
+
+/* The `frames` setting: FIRST-LAST, of which either may be left out, or one frame. */
+static cf_status frame_range(const cf_settings *settings, long frames, long *first, long *last,
+                             cf_error *error)
+{
+    const char *given = cf_settings_text(settings, "frames"), *text = given;
+    *first = 0, *last = frames - 1;
+    if (frames < 1)
+        return cf_fail(error, CF_BAD_FILE, "the recording has no frames");
+    if (!given)
+        return CF_OK;
+    read_frame_number(&text, first);
+    size_t dash = strspn(text, "-:.");
+    text += dash;
+    if (dash == 0)
+        *last = *first;
+    read_frame_number(&text, last);
+    if (*text || dash > 2 || !strpbrk(given, "0123456789"))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "frames is \"%s\"; give --frames a range such as 100-499, counted from 0",
+                       given);
+    if (*first >= frames || *last < *first)
+        return cf_fail(
+            error, CF_BAD_SETTING,
+            "frames is %s, but the recording has the frames 0-%ld; give --frames a range "
+            "within those",
+            given, frames - 1);
+    *last = *last < frames ? *last : frames - 1;
+    return CF_OK;
+}
+
+static cf_status check_scale(double pixel_size_um, const cf_settings *settings, cf_error *error)
+{
+    if (isnan(pixel_size_um) && isnan(cf_settings_number(settings, "bore")))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "the pixel size is unknown: the recording does not state it; give "
+                       "--pixel-size, or --bore to have it derived from the walls");
+    return CF_OK;
+}
+
+cf_status cf_analysis_check(const cf_movie *movie, const cf_settings *settings, cf_error *error)
+{
+    const cf_movie_info *info = cf_movie_describe(movie);
+    long first, last;
+    cf_channel channel;
+    cf_flow flow;
+    if (isnan(info->fps) && !isnan(info->playback_fps))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "the frame rate is unknown: the video's %g frames/s is only the rate at "
+                       "which it plays; give the rate at which it was filmed with --fps",
+                       info->playback_fps);
+    if (isnan(info->fps))
+        return cf_fail(error, CF_BAD_SETTING,
+                       "the frame rate is unknown: the recording does not state it; give --fps");
+    CF_TRY(check_scale(info->pixel_size_um, settings, error));
+    CF_TRY(frame_range(settings, info->frames, &first, &last, error));
+    CF_TRY(cf_walls_by_hand(settings, info->width, info->height, &channel, error));
+    if (cf_settings_number(settings, "radius_min") >= cf_settings_number(settings, "radius_max"))
+        return cf_fail(error, CF_BAD_SETTING, "--radius-min must be below --radius-max");
+    if (cf_settings_number(settings, "index_liquid") < 1 ||
+        cf_settings_number(settings, "index_glass") < 1)
+        return cf_fail(error, CF_BAD_SETTING,
+                       "a refractive index is below 1; give --index-liquid and --index-glass as "
+                       "they are, such as 1.333 and 1.47");
+    CF_TRY(
+        cf_flow_from_settings(settings, cf_settings_number(settings, "bore"), NAN, &flow, error));
+    if (cf_min(info->width, info->height) < CF_FRAME_SIDE_LEAST)
+        return cf_fail(
+            error, CF_NOT_MEASURABLE,
+            "frames of %dx%d px are too small to hold a channel; film at least %d px each way",
+            info->width, info->height, CF_FRAME_SIDE_LEAST);
+    return CF_OK;
+}
+
+static bool note_movie(const cf_movie *movie, cf_record *record)
+{
+    const cf_movie_info *info = cf_movie_describe(movie);
+    const char *warning;
+    record->facts.fps = info->fps;
+    record->facts.pixel_size_um = info->pixel_size_um;
+    bool ok = cf_record_add_text(record, info->fps_source ? info->fps_source : "") &&
+              cf_record_add_text(record, info->pixel_size_source ? info->pixel_size_source : "");
+    for (int k = 0; ok && (warning = cf_movie_warning(movie, k)); k++)
+        ok = cf_record_add_text(record, warning);
+    return ok;
+}
+
+static float *background_as_filmed(const cf_ground *ground)
+{
+    size_t width = ground->width, height = ground->height;
+    float *values = malloc(width * height * sizeof *values);
+    if (values && !ground->channel.upright)
+        memcpy(values, ground->background.values, width * height * sizeof *values);
+    for (size_t x = 0; values && ground->channel.upright && x < width; x++)
+        for (size_t y = 0; y < height; y++)
+            values[x * height + y] = ground->background.values[y * width + x];
+    return values;
+}
+
+static cf_status look_at_frames(cf_movie *movie, const cf_settings *settings,
+                                const cf_monitor *monitor, cf_analysis *analysis, cf_error *error)
+{
+    cf_record_facts *facts = &analysis->record.facts;
+    cf_survey survey = {0};
+    cf_status status;
+    long first, last;
+    CF_STEP(frame_range(settings, cf_movie_describe(movie)->frames, &first, &last, error));
+    CF_STEP(cf_survey_run(movie, settings, first, last, &survey, error));
+    *facts = (cf_record_facts){.settings_hash = cf_record_hash_settings(settings),
+                               .first_frame = first,
+                               .frames = last - first + 1,
+                               .width = survey.ground.width,
+                               .height = survey.ground.height,
+                               .channel = survey.ground.channel,
+                               .saturation = survey.saturation};
+    CF_STEP(cf_scan(movie, &survey, cf_settings_jobs(settings), monitor, &analysis->record, error));
+    analysis->background = background_as_filmed(&survey.ground);
+    if (!analysis->background || !note_movie(movie, &analysis->record))
+        CF_STEP(cf_no_memory(error));
+done:
+    cf_survey_release(&survey);
+    return status;
+}
+
+static cf_status derive(cf_analysis *analysis, const cf_settings *settings,
+                        const cf_monitor *monitor, cf_error *error)
+{
+    const char *warning;
+    CF_TRY(settings ? cf_settings_copy(settings, &analysis->settings, error)
+                    : cf_settings_create(&analysis->settings, error));
+    CF_TRY(cf_results_scale(analysis, error));
+    CF_TRY(cf_results_sightings(analysis, error));
+    CF_TRY(cf_results_objects(analysis, error));
+    CF_TRY(cf_results_classes(analysis, error));
+    CF_TRY(cf_results_warnings(analysis, error));
+    for (int k = 0; (warning = cf_analysis_warning(analysis, k)); k++)
+        cf_warn(monitor, "%s", warning);
+    return CF_OK;
+}
+
+cf_status cf_analyze(cf_movie *movie, const cf_settings *settings, const cf_monitor *monitor,
+                     cf_analysis **analysis, cf_error *error)
+{
+    *analysis = NULL;
+    CF_TRY(cf_analysis_check(movie, settings, error));
+    cf_analysis *made = calloc(1, sizeof *made);
+    cf_status status;
+    if (!made)
+        return cf_no_memory(error);
+    CF_STEP(look_at_frames(movie, settings, monitor, made, error));
+    CF_STEP(derive(made, settings, monitor, error));
+    *analysis = made;
+    made = NULL;
+done:
+    cf_analysis_free(made);
+    return status;
+}
+
+cf_status cf_analysis_read(const char *folder, const cf_settings *settings,
+                           const cf_monitor *monitor, cf_analysis **analysis, cf_error *error)
+{
+    *analysis = NULL;
+    cf_analysis *made = calloc(1, sizeof *made);
+    cf_status status;
+    if (!made)
+        return cf_no_memory(error);
+    CF_STEP(cf_record_read(folder, &made->record, error));
+    if (made->record.facts.settings_hash != cf_record_hash_settings(settings))
+        CF_STEP(cf_fail(error, CF_BAD_SETTING,
+                        "%s was measured with other settings for reading the recording or finding "
+                        "the objects; analyze the recording again",
+                        folder));
+    CF_STEP(check_scale(made->record.facts.pixel_size_um, settings, error));
+    CF_STEP(derive(made, settings, monitor, error));
+    *analysis = made;
+    made = NULL;
+done:
+    cf_analysis_free(made);
+    return status;
+}
+
+void cf_analysis_free(cf_analysis *analysis)
+{
+    if (!analysis)
+        return;
+    cf_record_release(&analysis->record);
+    cf_settings_free(analysis->settings);
+    free(analysis->background);
+    free(analysis->sightings);
+    free(analysis->sighting_details);
+    free(analysis->objects);
+    free(analysis->object_details);
+    json_decref(analysis->warnings);
+    free(analysis);
+}
+
+const cf_sighting *cf_analysis_sighting(const cf_analysis *analysis, long index)
+{
+    return index >= 0 && index < analysis->sighting_count ? &analysis->sightings[index] : NULL;
+}
+
+const cf_object *cf_analysis_object(const cf_analysis *analysis, long index)
+{
+    return index >= 0 && index < analysis->object_count ? &analysis->objects[index] : NULL;
+}
+
+const cf_size_class *cf_analysis_size_class(const cf_analysis *analysis, int index)
+{
+    return index >= 0 && index < analysis->class_count ? &analysis->classes[index] : NULL;
+}
+
+const char *cf_analysis_warning(const cf_analysis *analysis, int index)
+{
+    return index < 0 ? NULL : json_string_value(json_array_get(analysis->warnings, index));
+}

@@ -1,0 +1,146 @@
+#include "analysis/calibrate/tally.h"
+
+#include "analysis/numbers.h"
+
+static const float SIZE_RATIO = 1.2F, RADIUS_FIRST = 1.5F;
+/* A thin rim's width shows as a 1% change of its profile, so the mean must be good to this. */
+static const double PRECISION = 5e-4;
+/* Enough to meet the pixels in every phase, and the most that is worth the time. */
+static const double SIGHTINGS_LEAST = 12, RIM_PIXELS_LEAST = 1500, RIM_PIXELS_MOST = 1e5;
+/* Where an outline is oblique to its radius by more than this slope, the rim looks wider than it
+ * is. Small outlines are only oblique by motion blur, which the model allows for. */
+static const float OBLIQUE = 0.25F, RADIUS_SMALL = 15;
+
+enum {
+    TRUST_LEAST = 200,
+    TURN = 256 /* entries in the table of radii */
+};
+
+int cf_tally_size(float radius)
+{
+    return cf_clamp((int)(logf(radius / RADIUS_FIRST) / logf(SIZE_RATIO)), 0, CF_TALLY_SIZES - 1);
+}
+
+/* Bins are equal in sin / (sin + cos), which is cheaper than the angle and nearly as even. */
+double cf_tally_angle(int bin)
+{
+    double share = (bin + 0.5) / CF_TALLY_ANGLES;
+    return atan2(share, 1 - share);
+}
+
+double cf_tally_sightings_wanted(const cf_ground *ground, float radius)
+{
+    double depth = 2.5 * ground->look.contrast * ground->level;
+    double pixels = cf_square(ground->noise / depth / PRECISION);
+    return fmax(fmin(fmax(pixels, RIM_PIXELS_LEAST), RIM_PIXELS_MOST) / (2 * M_PI * radius),
+                SIGHTINGS_LEAST);
+}
+
+/* The outline's radius at equal steps of the same measure of angle, all the way round. */
+static void tabulate(const cf_outline *outline, float radii[TURN + 2])
+{
+    const int quarter = TURN / 4;
+    for (int i = 0; i < TURN + 2; i++) {
+        float share = (float)(i % quarter) / (float)quarter;
+        float length = sqrtf(share * share + (1 - share) * (1 - share));
+        float c = (1 - share) / length, s = share / length;
+        for (int turns = i / quarter; turns > 0; turns--) {
+            float turned = -s;
+            s = c, c = turned;
+        }
+        radii[i] = cf_outline_radius(outline, c, s);
+    }
+}
+
+static float background_at(const cf_ground *g, float x, float y)
+{
+    x = cf_clampf(x, 0, (float)g->width - 1.01F), y = cf_clampf(y, 0, (float)g->height - 1.01F);
+    const float *at = g->background.values + (size_t)y * g->width + (size_t)x;
+    float across = x - (float)(int)x, down = y - (float)(int)y;
+    float upper = at[0] + across * (at[1] - at[0]);
+    return upper + down * (at[g->width] + across * (at[g->width + 1] - at[g->width]) - upper);
+}
+
+typedef struct {
+    cf_tally *tally;
+    const cf_rim_scene *scene;
+    const cf_rim *rim, *near[2];
+    float radii[TURN + 2], bin;
+} tallying;
+
+static void add_pixel(const tallying *p, int x, int y)
+{
+    const cf_ground *g = p->scene->ground;
+    cf_pose pose = p->scene->view.pose;
+    cf_bearing b = cf_outline_bearing(&p->rim->outline, &g->channel, (float)x, (float)y);
+    float share = fabsf(b.sin) / (fabsf(b.sin) + fabsf(b.cos));
+    float half = b.cos >= 0 ? share : 2 - share, turn = (b.sin >= 0 ? half : 4 - half) * TURN / 4;
+    const float *radius = p->radii + (int)turn;
+    float change = radius[1] - radius[0];
+    float depth = (b.distance - radius[0] - (turn - (float)(int)turn) * change) / p->bin +
+                  CF_TALLY_DEPTHS / 2.0F;
+    if (depth < 0 || depth >= CF_TALLY_DEPTHS ||
+        (*radius > RADIUS_SMALL && fabsf(change) > OBLIQUE * *radius * 2 * (float)M_PI / TURN))
+        return;
+    float ground_x = (float)x - pose.dx, ground_y = (float)y - pose.dy;
+    size_t pixel = (size_t)cf_clamp((int)(ground_y + 0.5F), 0, g->height - 1) * g->width +
+                   cf_clamp((int)(ground_x + 0.5F), 0, g->width - 1);
+    float ground = pose.gain * background_at(g, ground_x, ground_y);
+    if (g->trust[pixel] < TRUST_LEAST || ground < g->level / 10)
+        return;
+    for (int k = 0; k < 2; k++)
+        if (p->near[k] && cf_outline_outside(&p->near[k]->outline, &g->channel, (float)x,
+                                             (float)y) < CF_RIM_REACH * g->look.step_along)
+            return;
+    float value = p->rim->polarity * ((float)cf_frame_at(p->scene->view.frame, x, y) / ground - 1);
+    int angle = cf_min((int)(share * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);
+    p->tally->sum[angle][(int)depth] += (int64_t)(value * CF_TALLY_ONE);
+    p->tally->count[angle][(int)depth]++;
+}
+
+void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims, long count,
+                  const cf_rim *rim)
+{
+    const cf_ground *g = scene->ground;
+    const cf_outline *outline = &rim->outline;
+    tallying p = {tally, scene, rim, .bin = (float)CF_TALLY_BIN * g->look.step_across};
+    tabulate(outline, p.radii);
+    float window = p.bin * CF_TALLY_DEPTHS / 2, reach = cf_outline_reach(outline);
+    float outer = reach + outline->straight + window;
+    float inner = cf_maxf(2 * outline->terms[0] - reach - window, 0);
+    /* The rims run from left to right. */
+    for (int k = 0; k < 2; k++) {
+        long index = rim - rims + (k ? 1 : -1);
+        if (index >= 0 && index < count &&
+            cf_outline_outside(&rims[index].outline, &g->channel, outline->x, outline->y) <
+                outer + window)
+            p.near[k] = &rims[index];
+    }
+    for (int y = cf_max((int)(outline->y - outer), 0);
+         y <= cf_min((int)(outline->y + outer), g->height - 1); y++) {
+        float dy = (float)y - outline->y, half = sqrtf(cf_maxf(outer * outer - dy * dy, 0));
+        float hole = sqrtf(cf_maxf(inner * inner - dy * dy, 0));
+        for (int x = cf_max((int)(outline->x - half), 0);
+             x <= cf_min((int)(outline->x + half), g->width - 1); x++) {
+            if (fabsf((float)x - outline->x) < hole)
+                x = (int)(outline->x + hole);
+            else
+                add_pixel(&p, x, y);
+        }
+    }
+    tally->sightings++;
+    tally->radius += (int64_t)(outline->terms[0] * CF_TALLY_ONE);
+}
+
+void cf_tally_merge(cf_tally *into, const cf_tally *from)
+{
+    if (from->sightings == 0)
+        return;
+    into->sightings += from->sightings;
+    into->radius += from->radius;
+    for (int angle = 0; angle < CF_TALLY_ANGLES; angle++)
+        for (int depth = 0; depth < CF_TALLY_DEPTHS; depth++) {
+            into->sum[angle][depth] += from->sum[angle][depth];
+            into->count[angle][depth] += from->count[angle][depth];
+        }
+}

@@ -1,0 +1,52 @@
+/* The channel's place in the picture.
+ *
+ * The analysis works on lying frames: one whose channel is nearer to vertical is transposed first,
+ * which also turns its left into the top. All coordinates inside the analysis are those of the
+ * lying frame, so the axis never slopes by more than 45 degrees. */
+#ifndef CF_ANALYSIS_CHANNEL_H
+#define CF_ANALYSIS_CHANNEL_H
+
+#include <stdint.h>
+
+#include "capflow/acquire.h"
+
+typedef struct {
+    double x, y;                 /* the axis in the middle column, with the camera at rest */
+    double cos, sin;             /* its direction, to the right */
+    double radius;               /* to the centres of the dark lines */
+    double outer_radius;         /* to their outer edges */
+    double line_width;           /* at half their depth */
+    double radius_err, axis_err; /* standard errors */
+    int32_t upright;             /* whether frames are transposed */
+    int32_t by_hand;
+    int32_t is_line[2]; /* whether the top and the bottom wall show as whole dark lines */
+} cf_channel;
+
+/* How one frame differs from the background: by a factor, and by a shift to the right and down. */
+typedef struct {
+    float gain, dx, dy;
+} cf_pose;
+
+static inline double cf_channel_slope(const cf_channel *channel)
+{
+    return channel->sin / channel->cos;
+}
+
+/* The row, in column x, of the line that runs `below` the axis. */
+static inline double cf_channel_row(const cf_channel *channel, double x, double below)
+{
+    return channel->y + ((x - channel->x) * channel->sin + below) / channel->cos;
+}
+
+static inline const void *cf_frame_row(const cf_frame *frame, int y)
+{
+    return (const char *)frame->pixels + y * frame->stride;
+}
+
+static inline int cf_frame_at(const cf_frame *frame, int x, int y)
+{
+    const void *row = cf_frame_row(frame, y);
+    return frame->bits > 8 ? ((const uint16_t *)row)[x] : ((const uint8_t *)row)[x];
+}
+
+#endif

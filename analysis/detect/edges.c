@@ -1,0 +1,172 @@
+/* The gradient of the difference is binarized, not the difference itself. So an object's interior,
+ * dark or bright, and slow errors of the background leave no trace, and only rims remain. */
+#include "analysis/detect/edges.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/numbers.h"
+
+enum {
+    GAP = 2 /* empty columns that do not yet end a cluster */
+};
+
+static int words_of(const cf_ground *ground)
+{
+    return ground->pitch / CF_WORD_CELLS;
+}
+
+bool cf_edges_allocate(cf_edges *edges, const cf_ground *ground)
+{
+    size_t rows = ground->rows, words = words_of(ground);
+    *edges = (cf_edges){.ground = ground,
+                        .space = calloc((rows + 2) * ground->pitch, sizeof(int16_t)),
+                        .bits = calloc((rows + 1) * words, sizeof(uint32_t))};
+    if (!edges->space || !edges->bits)
+        return false;
+    edges->difference = edges->space + ground->pitch;
+    edges->columns = edges->bits + rows * words;
+    return true;
+}
+
+void cf_edges_release(cf_edges *edges)
+{
+    free(edges->space);
+    free(edges->bits);
+}
+
+static void subtract_row(cf_edges *edges, const cf_frame *frame, int row, int phase,
+                         cf_cell_scale scale)
+{
+    const cf_ground *g = edges->ground;
+    /* The gradients of the rows above and below read this one too. */
+    int first = g->columns, last = 0, y = edges->top + 2 * row;
+    for (int k = cf_max(row - 1, 0); k <= cf_min(row + 1, g->rows - 1); k++)
+        if (g->words[k][0] < g->words[k][1]) {
+            first = cf_min(first, cf_max(g->words[k][0] * CF_WORD_CELLS - 1, 0));
+            last = cf_max(last, cf_min(g->words[k][1] * CF_WORD_CELLS + 1, g->columns));
+        }
+    if (first >= last)
+        return;
+    bool deep = frame->bits > 8;
+    size_t at = (size_t)row * g->pitch + first, skip = (size_t)first * (deep ? 4 : 2);
+    const char *upper = cf_frame_row(frame, cf_clamp(y, 0, frame->height - 1));
+    const char *lower = cf_frame_row(frame, cf_clamp(y + 1, 0, frame->height - 1));
+    g->kernels->subtract(upper + skip, lower + skip, deep, scale, g->cells[phase] + at,
+                         last - first, edges->difference + at);
+}
+
+static void binarize_row(cf_edges *edges, int row)
+{
+    const cf_ground *g = edges->ground;
+    int first = g->words[row][0], last = g->words[row][1];
+    size_t at = (size_t)row * g->pitch + (size_t)first * CF_WORD_CELLS;
+    uint32_t *bits = edges->bits + (size_t)row * words_of(g), *columns = edges->columns;
+    g->kernels->binarize(edges->difference + at, g->pitch, g->threshold + at, last - first,
+                         bits + first);
+    for (int word = first; word < last; word++)
+        columns[word] |= bits[word];
+}
+
+void cf_edges_find(cf_edges *edges, const cf_frame *frame, cf_pose pose)
+{
+    const cf_ground *g = edges->ground;
+    int quarters = (int)lroundf(pose.dy * CF_PHASES), phase = quarters & (CF_PHASES - 1);
+    cf_cell_scale scale = {g->cell_shift,
+                           (uint16_t)cf_minf(65536 * g->cell_factor / pose.gain, UINT16_MAX)};
+    edges->top = g->top + (quarters - phase) / CF_PHASES;
+    memset(edges->columns, 0, words_of(g) * sizeof *edges->columns);
+    /* One pass: each row is binarized while its differences are still in the cache. */
+    for (int row = 0; row < g->rows; row++) {
+        subtract_row(edges, frame, row, phase, scale);
+        if (row >= 2)
+            binarize_row(edges, row - 1);
+    }
+}
+
+/* The first column from this one on whose bit is `set`; the pitch if there is none. */
+static int next_column(const cf_edges *edges, int column, bool set)
+{
+    while (column < edges->ground->pitch) {
+        uint32_t word = edges->columns[column / CF_WORD_CELLS];
+        word = (set ? word : ~word) >> column % CF_WORD_CELLS;
+        if (word)
+            return column + __builtin_ctz(word);
+        column += CF_WORD_CELLS - column % CF_WORD_CELLS;
+    }
+    return edges->ground->pitch;
+}
+
+/* The bits of a word that lie in the cluster's columns. */
+static uint32_t mask_of(const cf_cluster *cluster, int word)
+{
+    int first = cf_max(cluster->left - word * CF_WORD_CELLS, 0);
+    int last = cf_min(cluster->right - word * CF_WORD_CELLS, CF_WORD_CELLS - 1);
+    return (UINT32_MAX << first) & (UINT32_MAX >> (CF_WORD_CELLS - 1 - last));
+}
+
+CF_VECTORISED bool cf_edges_cluster(const cf_edges *edges, int column, cf_cluster *cluster)
+{
+    const cf_ground *g = edges->ground;
+    int left = next_column(edges, column, true), end = left, words = words_of(g);
+    if (left >= g->pitch)
+        return false;
+    for (int next = left; next < g->pitch && next - end <= GAP;
+         next = next_column(edges, end, true))
+        end = next_column(edges, next, false);
+    cf_cluster found = {left, end - 1, g->rows, 0, 0};
+    for (int word = left / CF_WORD_CELLS; word <= found.right / CF_WORD_CELLS; word++) {
+        uint32_t mask = mask_of(&found, word);
+        for (int row = 0; row < g->rows; row++) {
+            uint32_t bits = edges->bits[(size_t)row * words + word] & mask;
+            found.count += __builtin_popcount(bits);
+            found.top = bits && row < found.top ? row : found.top;
+            found.bottom = bits && row > found.bottom ? row : found.bottom;
+        }
+    }
+    *cluster = found;
+    return true;
+}
+
+static cf_edge_point point_at(const cf_edges *edges, int row, int column)
+{
+    ptrdiff_t pitch = edges->ground->pitch;
+    const int16_t *at = edges->difference + row * pitch + column;
+    float x = (float)cf_sobel_x(at, pitch), y = (float)cf_sobel_y(at, pitch);
+    float strength = sqrtf(x * x + y * y), inverse = 1 / strength;
+    return (cf_edge_point){2 * (float)column + 0.5F, (float)(edges->top + 2 * row) + 0.5F,
+                           x * inverse, y * inverse, strength};
+}
+
+CF_VECTORISED int cf_edges_points(const cf_edges *edges, const cf_cluster *cluster, int stride,
+                                  cf_edge_point *points)
+{
+    int count = 0, skip = stride / 2, words = words_of(edges->ground);
+    for (int word = cluster->left / CF_WORD_CELLS; word <= cluster->right / CF_WORD_CELLS; word++) {
+        uint32_t mask = mask_of(cluster, word);
+        for (int row = cluster->top; row <= cluster->bottom; row++) {
+            uint32_t bits = edges->bits[(size_t)row * words + word] & mask;
+            while (__builtin_popcount(bits) > skip) {
+                for (; skip > 0; skip--)
+                    bits &= bits - 1;
+                points[count++] = point_at(edges, row, word * CF_WORD_CELLS + __builtin_ctz(bits));
+                skip = stride;
+            }
+            skip -= __builtin_popcount(bits);
+        }
+    }
+    return count;
+}
+
+float cf_edges_difference(const cf_edges *edges, float x, float y)
+{
+    const cf_ground *g = edges->ground;
+    float column = (x - 0.5F) / 2, row = (y - 0.5F - (float)edges->top) / 2;
+    if (!(column >= 0 && column < (float)g->columns - 1 && row >= 0 && row < (float)g->rows - 1))
+        return NAN;
+    const int16_t *at = edges->difference + (size_t)row * g->pitch + (size_t)column;
+    float across = column - (float)(int)column, down = row - (float)(int)row;
+    float upper = (float)at[0] + across * (float)(at[1] - at[0]);
+    float lower = (float)at[g->pitch] + across * (float)(at[g->pitch + 1] - at[g->pitch]);
+    return upper + down * (lower - upper);
+}

@@ -1,0 +1,35 @@
+/* All the objects in one frame. */
+#ifndef CF_ANALYSIS_DETECT_FINDER_H
+#define CF_ANALYSIS_DETECT_FINDER_H
+
+#include "analysis/detect/hough.h"
+#include "analysis/detect/rim.h"
+#include "analysis/rejection.h"
+
+/* One thread's work space. What it finds in a frame never depends on the frames before. */
+typedef struct {
+    cf_rim_scene scene;
+    cf_edges edges;
+    cf_hough hough;
+    cf_edge_point *points;
+    long point_room;
+
+    cf_rim *rims; /* of the last frame, from left to right */
+    long count, room;
+
+    /* Sums over all frames. */
+    long rejections[CF_REJECTIONS];
+    double edges_seen, edges_explained; /* away from the frame's ends; by whole, clean rims */
+} cf_finder;
+
+/* Release it even after a failure. */
+cf_status cf_finder_allocate(cf_finder *finder, const cf_ground *ground, cf_error *error);
+void cf_finder_release(cf_finder *finder);
+
+/* `frame` is a lying one, and must last as long as finder->scene is used. */
+cf_status cf_finder_run(cf_finder *finder, const cf_frame *frame, cf_pose pose, cf_error *error);
+
+/* Whether a rim is whole, alone and well supported. */
+bool cf_rim_is_clean(const cf_rim *rim);
+
+#endif

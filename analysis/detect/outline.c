@@ -1,0 +1,75 @@
+#include "analysis/detect/outline.h"
+
+#include "analysis/numbers.h"
+
+float cf_outline_radius(const cf_outline *outline, float cos, float sin)
+{
+    float radius = outline->terms[0], c = 1, s = 0;
+    for (int order = 1; order <= CF_ORDER_MOST; order++) {
+        int term = cf_cosine_term(order);
+        float next = c * cos - s * sin;
+        s = s * cos + c * sin;
+        c = next;
+        radius += outline->terms[term] * c;
+        if (cf_term_is_sine(term + 1))
+            radius += outline->terms[term + 1] * s;
+    }
+    return radius;
+}
+
+float cf_outline_reach(const cf_outline *outline)
+{
+    float reach = 0;
+    for (int term = 0; term < CF_TERMS; term++)
+        reach += fabsf(outline->terms[term]);
+    return reach;
+}
+
+cf_bearing cf_outline_bearing(const cf_outline *outline, const cf_channel *channel, float x,
+                              float y)
+{
+    float dx = x - outline->x, dy = y - outline->y;
+    float along = dx * (float)channel->cos + dy * (float)channel->sin;
+    float across = dy * (float)channel->cos - dx * (float)channel->sin;
+    along -= cf_clampf(along, -outline->straight, outline->straight);
+    float distance = sqrtf(along * along + across * across);
+    return distance > 0 ? (cf_bearing){distance, along / distance, across / distance}
+                        : (cf_bearing){0, 1, 0};
+}
+
+float cf_outline_outside(const cf_outline *outline, const cf_channel *channel, float x, float y)
+{
+    cf_bearing bearing = cf_outline_bearing(outline, channel, x, y);
+    return bearing.distance - cf_outline_radius(outline, bearing.cos, bearing.sin);
+}
+
+void cf_fan_spread(cf_fan *fan, int count)
+{
+    fan->count = count;
+    for (int i = 0; i < count; i++) {
+        double angle = 2 * M_PI * (i + 0.5) / count, turn_cos = cos(angle), turn_sin = sin(angle);
+        double c = 1, s = 0;
+        for (int order = 0; order <= 2 * CF_ORDER_MOST; order++) {
+            fan->cos[order][i] = (float)c;
+            fan->sin[order][i] = (float)s;
+            double next = c * turn_cos - s * turn_sin;
+            s = s * turn_cos + c * turn_sin;
+            c = next;
+        }
+    }
+}
+
+CF_VECTORISED void cf_fan_radii(const cf_fan *fan, const float terms[CF_TERMS],
+                                float *restrict radii)
+{
+    int count = fan->count & ~7;
+    for (int i = 0; i < count; i++)
+        radii[i] = terms[0];
+    for (int term = 1; term < CF_TERMS; term++) {
+        const float *wave = (cf_term_is_sine(term) ? fan->sin : fan->cos)[cf_term_order(term)];
+        float size = terms[term];
+        if (size != 0)
+            for (int i = 0; i < count; i++)
+                radii[i] += size * wave[i];
+    }
+}

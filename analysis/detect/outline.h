@@ -1,0 +1,71 @@
+/* An object's outline: a Fourier series r(theta) about a centre, with theta measured from the axis
+ * towards the bottom. A plug's two halves are pulled apart along the axis. */
+#ifndef CF_ANALYSIS_DETECT_OUTLINE_H
+#define CF_ANALYSIS_DETECT_OUTLINE_H
+
+#include "analysis/channel.h"
+
+/* The terms are 1, then cosine and sine of orders 1 to 4, then cosines of orders 5 to 8: the flow
+ * makes no fine detail that is not symmetric about its direction. Each constant counts the terms
+ * that a kind of shape needs. */
+enum {
+    CF_TERMS_CIRCLE = 3,
+    CF_TERMS_OVAL = 5,
+    CF_TERMS_BULLET = 9,
+    CF_TERMS = 13,
+    CF_ORDER_MOST = 8,
+    CF_RAYS_LEAST = 32,
+    CF_RAYS_MOST = 256
+};
+
+typedef struct {
+    float x, y;
+    float straight; /* how far each half is from the centre */
+    float terms[CF_TERMS];
+} cf_outline;
+
+static inline int cf_term_order(int term)
+{
+    return term < CF_TERMS_BULLET ? (term + 1) / 2 : term - 4;
+}
+
+static inline bool cf_term_is_sine(int term)
+{
+    return term > 0 && term < CF_TERMS_BULLET && term % 2 == 0;
+}
+
+static inline int cf_cosine_term(int order)
+{
+    return order == 0 ? 0 : order <= 4 ? 2 * order - 1 : order + 4;
+}
+
+float cf_outline_radius(const cf_outline *outline, float cos, float sin);
+
+/* No radius is larger. */
+float cf_outline_reach(const cf_outline *outline);
+
+/* A point as seen from the centre of the nearer half. */
+typedef struct {
+    float distance;
+    float cos, sin; /* of theta */
+} cf_bearing;
+
+cf_bearing cf_outline_bearing(const cf_outline *outline, const cf_channel *channel, float x,
+                              float y);
+
+/* How far outside the outline a point is, along its radius. */
+float cf_outline_outside(const cf_outline *outline, const cf_channel *channel, float x, float y);
+
+/* Rays at equal angles, with the cosines and sines of multiples of each angle. */
+typedef struct {
+    int count;
+    float cos[2 * CF_ORDER_MOST + 1][CF_RAYS_MOST], sin[2 * CF_ORDER_MOST + 1][CF_RAYS_MOST];
+} cf_fan;
+
+/* `count` is a multiple of 8. */
+void cf_fan_spread(cf_fan *fan, int count);
+
+/* The series at each ray. */
+void cf_fan_radii(const cf_fan *fan, const float terms[CF_TERMS], float *radii);
+
+#endif

@@ -1,0 +1,37 @@
+/* Refining an outline on the grey levels. */
+#ifndef CF_ANALYSIS_DETECT_RIM_H
+#define CF_ANALYSIS_DETECT_RIM_H
+
+#include "analysis/detect/ground.h"
+
+/* An outline that follows the steepest part of a rim's outer edge, and how well it does. */
+typedef struct {
+    cf_outline outline;
+    float polarity;     /* 1 for a dark rim, -1 for a bright one */
+    float contrast;     /* as in cf_look */
+    float significance; /* of the contrast, in standard errors */
+    float visible;      /* the share of the rays that neither frame, wall nor neighbour hides */
+    float in_frame;     /* the share that the frame does not hide */
+    float support;      /* the share of the visible rays whose edge lies on the outline */
+    float scatter;      /* of those edges, in pixels */
+    float width_along, width_across; /* of the edge's slope, in steps; 0 unless asked for */
+    int terms;
+    unsigned flags;
+} cf_rim;
+
+typedef struct {
+    const cf_ground *ground;
+    cf_comparison_view view;
+    bool measures_widths;
+} cf_rim_scene;
+
+/* Finds the rim within about 8 steps of rim->outline, and refines it. False if there is none. */
+bool cf_rim_find(const cf_rim_scene *scene, cf_rim *rim);
+
+/* Refines a rim again without the rays that come near any of `others`, among which it may be. */
+bool cf_rim_refine_among(const cf_rim_scene *scene, const cf_rim *others, long count, cf_rim *rim);
+
+/* Steps beyond an outline within which its rim disturbs another. */
+#define CF_RIM_REACH 4.5F
+
+#endif

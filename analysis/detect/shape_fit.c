@@ -1,0 +1,190 @@
+/* Weighted least squares, repeated without the rays that miss by much more than the median does.
+ * Products of Fourier terms are Fourier terms, so the normal equations need only the weights'
+ * moments sum w cos(k theta) and sum w sin(k theta). A slight penalty on bending keeps the outline
+ * smooth where a wall hides it. */
+#include "analysis/detect/shape_fit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/numbers.h"
+
+enum {
+    LANES = 8,
+    REFITS = 5,
+    RAYS_PER_TERM = 2
+};
+
+/* Times order^4 and the total weight. It shrinks order 2 by 0.03% and order 8 by 8%. */
+static const double BENDING = 1e-5;
+/* A ray is an outlier beyond this many standard deviations, but never within MISS_LEAST pixels. */
+static const float OUTLIER = 3.2F, MISS_LEAST = 0.25F;
+/* A shape needs no more terms once this share of its rays fit, with a scatter below FINE_PX or not
+ * much above the noise between neighbouring rays. */
+static const float NEARLY_ALL = 0.92F, FINE_PX = 0.07F, ABOVE_NOISE = 1.35F;
+/* More terms must cut the scatter to this share, or fit this much more of the rays. */
+static const float SCATTER_GAIN = 0.75F, SHARE_GAIN = 0.08F;
+
+static inline float dot(const float *a, const float *b, int count)
+{
+    float sums[LANES] = {0};
+    for (int i = 0; i < count; i += LANES)
+#pragma GCC unroll 1
+        for (int k = 0; k < LANES; k++)
+            sums[k] += a[i + k] * b[i + k];
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+CF_VECTORISED float cf_dot(const float *a, const float *b, int count)
+{
+    return dot(a, b, count);
+}
+
+/* The weighted sum of the product of two terms. */
+static double product(const float *cosines, const float *sines, int one, int other)
+{
+    int a = cf_term_order(one), b = cf_term_order(other), gap = abs(a - b);
+    bool a_sine = cf_term_is_sine(one), b_sine = cf_term_is_sine(other);
+    if (a_sine == b_sine)
+        return 0.5 * (cosines[gap] + (a_sine ? -cosines[a + b] : cosines[a + b]));
+    return 0.5 * (sines[a + b] + ((a > b) == a_sine ? sines[gap] : -sines[gap]));
+}
+
+/* Adds to `terms` the fit of `miss`. The system is too small to gain from a library's solver. */
+CF_VECTORISED static bool solve(const cf_fan *fan, const float *miss, const float *weights,
+                                int size, float *terms)
+{
+    float cosines[2 * CF_ORDER_MOST + 1], sines[2 * CF_ORDER_MOST + 1], weighted[CF_RAYS_MOST];
+    double matrix[CF_TERMS][CF_TERMS], right[CF_TERMS], inverse[CF_TERMS];
+    int count = fan->count & ~7;
+    for (int k = 0; k <= 2 * cf_term_order(size - 1); k++) {
+        cosines[k] = dot(weights, fan->cos[k], count);
+        sines[k] = dot(weights, fan->sin[k], count);
+    }
+    for (int i = 0; i < count; i++)
+        weighted[i] = weights[i] * miss[i];
+    for (int j = 0; j < size; j++) {
+        int order = cf_term_order(j);
+        double stiffness = order > 1 ? BENDING * cf_square(order * order) * cosines[0] : 0;
+        right[j] = dot(weighted, (cf_term_is_sine(j) ? fan->sin : fan->cos)[order], count) -
+                   stiffness * terms[j];
+        for (int k = j; k < size; k++)
+            matrix[j][k] = product(cosines, sines, j, k);
+        matrix[j][j] += stiffness;
+    }
+    for (int j = 0; j < size; j++) {
+        if (!(matrix[j][j] > 1e-5 * cosines[0]))
+            return false;
+        inverse[j] = 1 / matrix[j][j];
+        for (int i = j + 1; i < size; i++) {
+            double factor = matrix[j][i] * inverse[j];
+            right[i] -= factor * right[j];
+            for (int k = i; k < size; k++)
+                matrix[i][k] -= factor * matrix[j][k];
+        }
+    }
+    for (int j = size - 1; j >= 0; j--) {
+        for (int k = j + 1; k < size; k++)
+            right[j] -= matrix[j][k] * right[k];
+        right[j] *= inverse[j];
+        terms[j] += (float)right[j];
+    }
+    return true;
+}
+
+static inline int count_within(const float *miss, const float *weights, int count, float reach)
+{
+    int within = 0;
+    for (int i = 0; i < count; i++)
+        within += (weights[i] > 0) & (fabsf(miss[i]) <= reach);
+    return within;
+}
+
+/* The median miss is only needed roughly, so it is sought on a ladder instead of by sorting. */
+CF_VECTORISED static float outlier_reach(const float *miss, const float *weights, int count,
+                                         int edges)
+{
+    float reach = MISS_LEAST;
+    while (reach < 1e3F &&
+           2 * count_within(miss, weights, count & ~7, reach * (float)CF_MAD / OUTLIER) < edges)
+        reach *= 1.25F;
+    return reach;
+}
+
+typedef struct {
+    float share, noise; /* of the rays with an edge, those that fit; and their noise */
+} quality;
+
+CF_VECTORISED static bool fit_terms(const cf_shape_data *data, int edges, cf_shape_fit *fit,
+                                    quality *result)
+{
+    float weights[CF_RAYS_MOST], work[2 * CF_RAYS_MOST], both[CF_RAYS_MOST];
+    const float *radii = data->radii, *given = data->weights;
+    int count = data->fan->count & ~7, kept = edges;
+    memcpy(weights, given, count * sizeof *weights);
+    for (int round = 0; round < REFITS; round++) {
+        if (kept < RAYS_PER_TERM * fit->used_terms ||
+            !solve(data->fan, fit->miss, weights, fit->used_terms, fit->terms))
+            return false;
+        cf_fan_radii(data->fan, fit->terms, work);
+        for (int i = 0; i < count; i++)
+            fit->miss[i] = radii[i] - work[i];
+        float reach = outlier_reach(fit->miss, given, count, edges);
+        int changed = 0;
+        kept = 0;
+        for (int i = 0; i < count; i++) {
+            float weight = given[i] * (float)(fabsf(fit->miss[i]) <= reach);
+            changed += weight != weights[i];
+            kept += weight > 0;
+            weights[i] = weight;
+        }
+        if (!changed)
+            break;
+    }
+    for (int i = 0; i < count; i++)
+        work[i] = fit->miss[i] * fit->miss[i];
+    const float *ones = data->fan->cos[0];
+    float freedom = (float)kept / (float)cf_max(kept - fit->used_terms, 1);
+    fit->scatter = sqrtf(freedom * dot(work, weights, count) / dot(ones, weights, count));
+    for (int i = 0; i < count; i++) {
+        int next = (i + data->apart) & (count - 1);
+        float change = fit->miss[i] - fit->miss[next];
+        work[i] = change * change;
+        both[i] = cf_minf(weights[i], weights[next]);
+    }
+    result->noise = sqrtf(dot(work, both, count) / (2 * dot(ones, both, count)));
+    result->share = (float)kept / (float)edges;
+    return true;
+}
+
+bool cf_fit_shape(const cf_shape_data *data, cf_shape_fit *fit)
+{
+    static const int SIZES[] = {CF_TERMS_CIRCLE, CF_TERMS_OVAL, CF_TERMS_BULLET, CF_TERMS};
+    int count = data->fan->count;
+    int edges = count_within(data->radii, data->weights, count, INFINITY);
+    cf_shape_fit other, *trial = fit;
+    quality best = {0}, now;
+    for (const int *size = SIZES; size < SIZES + 4 && *size <= data->most_terms; size++) {
+        if (*size < data->least_terms)
+            continue;
+        memset(trial->terms, 0, sizeof trial->terms);
+        memcpy(trial->miss, data->radii, count * sizeof *trial->miss);
+        trial->used_terms = *size;
+        if (!fit_terms(data, edges, trial, &now))
+            break;
+        if (trial == fit) {
+            best = now;
+            trial = &other;
+        } else if ((other.scatter < SCATTER_GAIN * fit->scatter &&
+                    now.share > best.share - SHARE_GAIN) ||
+                   (now.share > best.share + SHARE_GAIN &&
+                    other.scatter < fit->scatter + FINE_PX)) {
+            best = now;
+            *fit = other;
+        }
+        if (best.share >= NEARLY_ALL && fit->scatter <= cf_maxf(FINE_PX, ABOVE_NOISE * best.noise))
+            break;
+    }
+    return trial != fit;
+}

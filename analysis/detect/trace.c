@@ -1,0 +1,85 @@
+/* Seen from inside an object, the first place where a ray leaves a rim is that object's outer
+ * edge, whatever lies beyond. Rays along and across the axis give the object's extent, and so its
+ * middle and whether it is a plug; a fan of rays then gives its shape. */
+#include "analysis/detect/trace.h"
+
+#include <string.h>
+
+#include "analysis/detect/shape_fit.h"
+#include "analysis/numbers.h"
+
+/* An edge has this share of the circle's strength. Motion blur leaves a quarter. */
+static const float EDGE_SHARE = 0.2F;
+/* An edge that is followed this closely by one twice as strong was a fringe inside the rim. */
+static const float FRINGE_PX = 10;
+/* Longer objects than this many widths get a straight part. */
+static const float PLUG_ASPECT = 1.35F;
+static const float STEP_PX = 1.5F;
+
+typedef struct {
+    const cf_edges *edges;
+    float polarity, least;
+} tracer;
+
+/* The distance to the first edge between `nearest` and `furthest`; NAN if there is none. */
+static float first_edge(const tracer *t, float x, float y, float dx, float dy, float nearest,
+                        float furthest)
+{
+    float levels[3] = {NAN, NAN, NAN}, slopes[3] = {NAN, NAN, NAN}, found = NAN, strength = 0;
+    for (int k = -2;; k++) {
+        float distance = nearest + STEP_PX * (float)k;
+        levels[0] = levels[1], levels[1] = levels[2];
+        levels[2] = cf_edges_difference(t->edges, x + distance * dx, y + distance * dy);
+        if (isnan(levels[2]) || distance > furthest + 2 * STEP_PX || distance > found + FRINGE_PX)
+            return found;
+        slopes[0] = slopes[1], slopes[1] = slopes[2];
+        slopes[2] = t->polarity * (levels[2] - levels[0]);
+        if (slopes[1] > cf_maxf(t->least, 2 * strength) && slopes[1] >= slopes[0] &&
+            slopes[1] > slopes[2]) {
+            strength = slopes[1];
+            found = distance + STEP_PX * (cf_peak_offset(slopes[0], slopes[1], slopes[2]) - 2);
+        }
+    }
+}
+
+bool cf_trace_outline(const cf_edges *edges, const cf_circle *circle, float polarity,
+                      cf_outline *outline)
+{
+    const cf_ground *g = edges->ground;
+    const cf_fan *fan = &g->fans[0];
+    /* A Sobel sum is four times a step. */
+    tracer t = {edges, polarity, EDGE_SHARE * circle->strength / 4};
+    float c = (float)g->channel.cos, s = (float)g->channel.sin, bore = (float)g->channel.radius;
+    float x = circle->x, y = circle->y, inner = circle->radius / 4;
+    float ahead = first_edge(&t, x, y, c, s, inner, INFINITY);
+    float behind = first_edge(&t, x, y, -c, -s, inner, INFINITY);
+    float half_length = (ahead + behind) / 2;
+    if (isnan(half_length))
+        return false;
+    x += (ahead - half_length) * c, y += (ahead - half_length) * s;
+    /* A side that does not show lies in the wall. */
+    float offset = (y - (float)cf_channel_row(&g->channel, x, 0)) * c;
+    float below = fminf(first_edge(&t, x, y, -s, c, inner, bore - offset), bore - offset);
+    float above = fminf(first_edge(&t, x, y, s, -c, inner, bore + offset), bore + offset);
+    float half_width = (below + above) / 2;
+    *outline = (cf_outline){.x = x - (below - half_width) * s, .y = y + (below - half_width) * c};
+    if (half_length > PLUG_ASPECT * half_width)
+        outline->straight = half_length - half_width;
+
+    float radii[CF_RAYS_LEAST], weights[CF_RAYS_LEAST];
+    float size = cf_maxf(half_length - outline->straight, half_width);
+    for (int i = 0; i < CF_RAYS_LEAST; i++) {
+        float along = fan->cos[1][i], across = fan->sin[1][i];
+        float shift = copysignf(outline->straight, along);
+        float radius =
+            first_edge(&t, outline->x + shift * c, outline->y + shift * s, along * c - across * s,
+                       along * s + across * c, cf_minf(half_length, half_width) / 2, 1.4F * size);
+        weights[i] = isnan(radius) ? 0 : 1;
+        radii[i] = isnan(radius) ? size : radius;
+    }
+    cf_shape_fit fit;
+    if (!cf_fit_shape(&(cf_shape_data){fan, radii, weights, CF_TERMS_OVAL, CF_TERMS, 1}, &fit))
+        return false;
+    memcpy(outline->terms, fit.terms, sizeof fit.terms);
+    return true;
+}

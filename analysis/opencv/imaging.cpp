@@ -1,0 +1,82 @@
+#include "analysis/opencv/imaging.h"
+
+#include <opencv2/imgproc.hpp>
+
+namespace
+{
+
+cv::Mat view(cf_image image)
+{
+    return {image.height, image.width, CV_32F, image.values};
+}
+
+/* No exception may cross into C. With valid arguments, only memory can be lacking. */
+template <typename Work> bool guarded(Work work)
+{
+    try {
+        work();
+        return true;
+    } catch (const std::exception &) {
+        return false;
+    }
+}
+
+} // namespace
+
+bool cf_transpose(const cf_frame *frame, void *pixels)
+{
+    return guarded([&] {
+        int type = frame->bits > 8 ? CV_16U : CV_8U;
+        auto *top = static_cast<const uchar *>(frame->pixels);
+        bool upward = frame->stride < 0; /* OpenCV has no negative strides */
+        const uchar *first = upward ? top + (frame->height - 1) * frame->stride : top;
+        cv::Mat from(frame->height, frame->width, type, const_cast<uchar *>(first),
+                     std::abs(frame->stride));
+        cv::Mat to(frame->width, frame->height, type, pixels);
+        cv::transpose(from, to);
+        if (upward)
+            cv::flip(to, to, 1);
+    });
+}
+
+bool cf_image_blur(cf_image image, double sigma)
+{
+    return guarded([&] {
+        cv::Mat values = view(image);
+        cv::GaussianBlur(values, values, {}, sigma, sigma, cv::BORDER_REPLICATE);
+    });
+}
+
+bool cf_image_dilate(cf_image image, int reach)
+{
+    return guarded([&] {
+        cv::Mat values = view(image);
+        cv::dilate(values, values, cv::Mat::ones(2 * reach + 1, 2 * reach + 1, CV_8U));
+    });
+}
+
+bool cf_image_correlate(cf_image image, cf_image kernel, cf_image sum)
+{
+    return guarded([&] {
+        cv::Mat response, total = view(sum);
+        cv::filter2D(view(image), response, CV_32F, view(kernel), {-1, -1}, 0, cv::BORDER_CONSTANT);
+        total += response;
+    });
+}
+
+bool cf_image_direction(cf_image image, double *angle)
+{
+    /* Edges weaker than this share of the strongest do not vote. */
+    constexpr double WEAK = 0.25;
+    constexpr double HALF_A_DEGREE = CV_PI / 360;
+    return guarded([&] {
+        cv::Mat dx, dy, strength, edges;
+        cv::Sobel(view(image), dx, CV_32F, 1, 0, 3, 1, 0, cv::BORDER_REPLICATE);
+        cv::Sobel(view(image), dy, CV_32F, 0, 1, 3, 1, 0, cv::BORDER_REPLICATE);
+        cv::magnitude(dx, dy, strength);
+        cv::compare(strength, WEAK * cv::norm(strength, cv::NORM_INF), edges, cv::CMP_GT);
+        std::vector<cv::Vec2f> lines;
+        cv::HoughLines(edges, lines, 1, HALF_A_DEGREE, std::min(image.width, image.height) / 3);
+        *angle = lines.empty() ? NAN : lines[0][1] - CV_PI / 2;
+    });
+}

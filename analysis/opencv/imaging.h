@@ -1,0 +1,35 @@
+/* The image operations that the analysis takes from OpenCV. Each returns false without memory. */
+#ifndef CF_ANALYSIS_OPENCV_IMAGING_H
+#define CF_ANALYSIS_OPENCV_IMAGING_H
+
+#include "capflow/acquire.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Rows of floats with no gap between them. */
+typedef struct {
+    float *values;
+    int width, height;
+} cf_image;
+
+/* Stores the frame's columns as rows, with no gap between them. */
+bool cf_transpose(const cf_frame *frame, void *pixels);
+
+/* These two work in place. */
+bool cf_image_blur(cf_image image, double sigma);
+bool cf_image_dilate(cf_image image, int reach);
+
+/* Adds to `sum` the correlation of `image`, taken as zero outside, with a kernel of odd size. */
+bool cf_image_correlate(cf_image image, cf_image kernel, cf_image sum);
+
+/* By the Hough transform, the direction of the longest straight edge: its angle from the x axis
+ * towards the y axis, in radians, or NAN if there is none. */
+bool cf_image_direction(cf_image image, double *angle);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,61 @@
+/* All that was seen in a recording's frames. Every result is derived from this and the settings,
+ * so that it can be derived again without the recording. */
+#ifndef CF_ANALYSIS_RECORD_H
+#define CF_ANALYSIS_RECORD_H
+
+#include "analysis/detect/outline.h"
+#include "analysis/rejection.h"
+
+/* These three are stored as they lie in memory, and have no padding. Any change to them, or to
+ * what they hold, needs a new FORMAT_VERSION in record.c. */
+
+typedef struct {
+    int64_t frame; /* from the first that was measured */
+    cf_outline outline;
+    float edge_err; /* of the radius, shared by all sightings of about this size */
+    uint32_t flags;
+} cf_seen;
+
+typedef struct {
+    double time_s;
+    float dx, dy;
+} cf_moment;
+
+typedef struct {
+    uint64_t settings_hash;
+    int64_t first_frame, frames, seen, text_size;
+    int32_t width, height; /* of the lying frame */
+    cf_channel channel;
+    double fps, pixel_size_um; /* the pixel size is NAN if it is to come from the bore */
+    double saturation;
+    int64_t rejections[CF_REJECTIONS];
+} cf_record_facts;
+
+typedef enum {
+    CF_TEXT_FPS_SOURCE,
+    CF_TEXT_PIXEL_SIZE_SOURCE,
+    CF_TEXT_WARNINGS /* the reader's, one after another */
+} cf_record_text_index;
+
+typedef struct {
+    cf_record_facts facts;
+    cf_moment *moments;
+    cf_seen *seen; /* in order of frame, then from left to right */
+    char *text;    /* strings, each with its NUL */
+} cf_record;
+
+/* Of the settings that decide what is seen. */
+uint64_t cf_record_hash_settings(const cf_settings *settings);
+
+bool cf_record_add_text(cf_record *record, const char *text);
+
+/* NULL past the last. */
+const char *cf_record_text(const cf_record *record, int index);
+
+cf_status cf_record_write(const cf_record *record, const char *folder, cf_error *error);
+
+/* Release the record even after a failure. */
+cf_status cf_record_read(const char *folder, cf_record *record, cf_error *error);
+void cf_record_release(cf_record *record);
+
+#endif

@@ -1,0 +1,17 @@
+/* Why something that was seen is not among the sightings. summary.json counts each reason. */
+#ifndef CF_ANALYSIS_REJECTION_H
+#define CF_ANALYSIS_REJECTION_H
+
+/* The order is part of the format of the state file. */
+typedef enum {
+    CF_REJECT_CUT,
+    CF_REJECT_NO_RIM,
+    CF_REJECT_FAINT,
+    CF_REJECT_INNER,
+    CF_REJECT_SIZE,
+    CF_REJECT_STUCK,
+    CF_REJECT_REPEATED,
+    CF_REJECTIONS
+} cf_rejection;
+
+#endif

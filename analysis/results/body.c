@@ -1,0 +1,88 @@
+/* Each half of the outline is revolved about the line through its centroid, parallel to the axis.
+ * With the points (z, y) measured from that line, the mean of the two volumes is
+ *
+ *     (pi / 3) sum |y| (z dy - y dz),
+ *
+ * a sum that is divided by its value for the unit circle, to cancel the error of the few points.
+ * The deformation is (L - B) / (L + B), with L and B the extents along the principal axes. */
+#include "analysis/results/body.h"
+
+#include "analysis/detect/shape_fit.h"
+#include "analysis/numbers.h"
+
+enum {
+    POINTS = CF_RAYS_LEAST
+};
+
+/* From the least to the greatest of the points' places along a direction. */
+static inline float extent(const float *z, const float *y, float cos, float sin, float *middle)
+{
+    float places[POINTS], ends[2];
+    int at[2] = {0, 0};
+    for (int i = 0; i < POINTS; i++)
+        places[i] = z[i] * cos + y[i] * sin;
+    for (int i = 1; i < POINTS; i++) {
+        at[0] = places[i] > places[at[0]] ? i : at[0];
+        at[1] = places[i] < places[at[1]] ? i : at[1];
+    }
+    for (int k = 0; k < 2; k++) {
+        float before = places[(at[k] + POINTS - 1) % POINTS], after = places[(at[k] + 1) % POINTS];
+        float bend = 2 * places[at[k]] - before - after;
+        ends[k] =
+            places[at[k]] + (bend != 0 ? (after - before) * (after - before) / (8 * bend) : 0);
+    }
+    *middle = (ends[0] + ends[1]) / 2;
+    return ends[0] - ends[1];
+}
+
+static void undo_refraction(const cf_lens *lens, float below, const float *z, float *y)
+{
+    float middle, half = extent(z, y, 0, 1, &middle) / 2;
+    double centre = cf_lens_centre(lens, below + middle - half, below + middle + half);
+    for (int i = 0; i < POINTS; i++)
+        y[i] = (float)cf_lens_undo(lens, below + y[i], centre) - below;
+}
+
+/* Stores z dy - y dz at each point. */
+static inline void sweep(const float *z, const float *y, float *swept)
+{
+    swept[0] = z[0] * (y[1] - y[POINTS - 1]) - y[0] * (z[1] - z[POINTS - 1]);
+    for (int i = 1; i < POINTS - 1; i++)
+        swept[i] = z[i] * (y[i + 1] - y[i - 1]) - y[i] * (z[i + 1] - z[i - 1]);
+    swept[POINTS - 1] =
+        z[POINTS - 1] * (y[0] - y[POINTS - 2]) - y[POINTS - 1] * (z[0] - z[POINTS - 2]);
+}
+
+CF_VECTORISED cf_body cf_body_of(const cf_outline *outline, float below, const cf_lens *lens,
+                                 const cf_fan *fan)
+{
+    float z[POINTS], y[POINTS], swept[POINTS], work[POINTS], unit[POINTS], middle;
+    const float *ones = fan->cos[0];
+    cf_fan_radii(fan, outline->terms, work);
+    for (int i = 0; i < POINTS; i++)
+        z[i] = work[i] * fan->cos[1][i], y[i] = work[i] * fan->sin[1][i];
+    if (lens->ratio != 1)
+        undo_refraction(lens, below, z, y);
+    sweep(z, y, swept);
+    float line = 2 * cf_dot(y, swept, POINTS) / (3 * cf_dot(ones, swept, POINTS));
+    for (int i = 0; i < POINTS; i++)
+        y[i] -= line;
+    sweep(z, y, swept);
+    for (int i = 0; i < POINTS; i++) {
+        work[i] = fabsf(y[i]) * swept[i];
+        unit[i] = 2 * fan->sin[2][0] * fabsf(fan->sin[1][i]);
+    }
+    float caps = cf_dot(ones, work, POINTS), cubed = caps / cf_dot(ones, unit, POINTS);
+    cf_body body = {.along = 0.75F * cf_dot(z, work, POINTS) / caps, .below = below + line};
+    body.length = extent(z, y, 1, 0, &middle) + 2 * outline->straight;
+    body.width = extent(z, y, 0, 1, &middle);
+    float cylinder = 0.375F * body.width * body.width * outline->straight;
+    body.radius = cbrtf(cubed + cylinder);
+    body.along *= (cubed + 1.5F * cylinder) / (cubed + cylinder);
+    body.deformation = fabsf(body.length - body.width) / (body.length + body.width);
+    /* The second order says by how much the longest axis is turned from the flow. */
+    float skew = outline->terms[cf_cosine_term(2) + 1] / outline->terms[0];
+    if (outline->straight == 0)
+        body.deformation = sqrtf(body.deformation * body.deformation + skew * skew);
+    return body;
+}

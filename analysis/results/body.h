@@ -1,0 +1,19 @@
+/* The body that an outline stands for. */
+#ifndef CF_ANALYSIS_RESULTS_BODY_H
+#define CF_ANALYSIS_RESULTS_BODY_H
+
+#include "analysis/detect/outline.h"
+#include "analysis/results/refraction.h"
+
+/* In pixels, with refraction undone. */
+typedef struct {
+    float along, below;  /* its centroid: from the outline's centre, and from the axis */
+    float radius;        /* of the sphere of equal volume */
+    float length, width; /* along and across the flow */
+    float deformation;
+} cf_body;
+
+/* `below` is how far the outline's centre is below the axis. `fan` has CF_RAYS_LEAST rays. */
+cf_body cf_body_of(const cf_outline *outline, float below, const cf_lens *lens, const cf_fan *fan);
+
+#endif

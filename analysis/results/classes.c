@@ -1,0 +1,163 @@
+/* Size classes and their means. An error has two parts: the scatter between objects over the root
+ * of their number, and what all objects share, which does not average away: the rim's edge, the
+ * walls, the bore and the flow rate. */
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+#include <stdlib.h>
+
+#include "analysis/numbers.h"
+#include "analysis/results/results.h"
+#include "analysis/sizes.h"
+
+enum {
+    CLASS_LEAST = 3 /* objects; fewer are strays, if they are also below STRAY_SHARE of all */
+};
+
+static const double STRAY_SHARE = 0.1;
+/* Objects that carry these flags are left out of the means, unless most do. */
+static const unsigned DOUBTFUL = CF_FLAG_CUT | CF_FLAG_SHORT_TRACK | CF_FLAG_THROUGH_WALL;
+/* Objects lie on both sides, and not merely scatter about the axis, if the mean size of eps is this
+ * many times its scatter (scatter about the axis gives 1.3), or is above EPS_WIDE. */
+static const double TWO_BANDS = 2.5, EPS_WIDE = 0.03;
+/* The mean size of eps is given a minus sign if this share of the objects is below the axis. */
+static const double MOSTLY = 0.75;
+/* How well a velocity is known however many objects agree, from the pixels and the drift. */
+static const double VELOCITY_FLOOR = 2e-5;
+
+typedef struct {
+    const cf_analysis *analysis;
+    int index;
+    double *values;
+    long count;
+} members;
+
+/* Collects a double from the class's objects or their details, and returns its mean. */
+static double mean_of(members *m, const void *array, size_t size, size_t offset)
+{
+    m->count = 0;
+    for (long k = 0; k < m->analysis->object_count; k++) {
+        double value = *(const double *)((const char *)array + k * size + offset);
+        if (m->analysis->objects[k].size_class == m->index && !isnan(value))
+            m->values[m->count++] = value;
+    }
+    return m->count ? gsl_stats_mean(m->values, 1, m->count) : NAN;
+}
+
+#define MEAN(m, member)                                                                            \
+    mean_of(m, (m)->analysis->objects, sizeof(cf_object), offsetof(cf_object, member))
+#define MEAN_DETAIL(m, member)                                                                     \
+    mean_of(m, (m)->analysis->object_details, sizeof(cf_object_detail),                            \
+            offsetof(cf_object_detail, member))
+
+/* The standard error of the mean that was last collected, widened by Student's t so that twice it
+ * covers 95% with few objects too. A lone object has only its `own` error. */
+static double mean_error(const members *m, double own)
+{
+    if (m->count < 2)
+        return fmax(own, 0);
+    double n = (double)m->count, widening = gsl_cdf_tdist_Pinv(gsl_cdf_ugaussian_P(2), n - 1) / 2;
+    return widening * gsl_stats_sd(m->values, 1, m->count) / sqrt(n);
+}
+
+/* Makes the offsets that were last collected one-sided if they lie on both sides. */
+static bool fold(const members *m, double bore_um)
+{
+    double below = 0, sum = 0, squares = 0, n = (double)m->count;
+    for (long k = 0; k < m->count; k++) {
+        below += m->values[k] < 0;
+        sum += fabs(m->values[k]), squares += cf_square(m->values[k]);
+    }
+    double mean = sum / n, scatter = sqrt(fmax(squares - sum * mean, 0) / (n - 1));
+    /* A few values can be alike in size by chance. */
+    bool two_bands = mean > TWO_BANDS * (1 + 6 / n) * scatter;
+    if (below == 0 || below == n || !(two_bands || mean > EPS_WIDE * bore_um))
+        return false;
+    for (long k = 0; k < m->count; k++)
+        m->values[k] = copysign(m->values[k], below >= MOSTLY * n ? -1 : 1);
+    return true;
+}
+
+/* The shares of error that the bore gives to d and eps, and that it and the flow rate give to V. */
+static void shared_errors(const cf_analysis *a, double *of_d, double *of_V)
+{
+    *of_d = a->bore_err_um / a->bore_um;
+    *of_V = a->flow.J_err_mm_s / a->flow.J_mm_s;
+    if (!cf_results_scale_from_bore(a))
+        return;
+    /* The bore then cancels in d, and is in the velocity as well as, squared, in J. */
+    double bore = *of_d, walls = a->record.facts.channel.radius_err / a->lens.radius;
+    double in_J = isnan(cf_settings_number(a->settings, "mean_velocity")) ? 2 : 0;
+    *of_d = walls;
+    *of_V = sqrt(cf_square(*of_V) + (2 * in_J + 1) * bore * bore + walls * walls);
+}
+
+static void summarise(cf_analysis *a, members *m)
+{
+    double um = a->pixel_size_um, of_d, of_V;
+    shared_errors(a, &of_d, &of_V);
+    cf_size_class *c = &a->classes[m->index];
+    *c = (cf_size_class){.deformation = MEAN(m, deformation),
+                         .spacing_um = MEAN(m, spacing_um),
+                         .bore_um = a->bore_um,
+                         .bore_err_um = a->bore_err_um};
+    double edge = MEAN_DETAIL(m, edge_err) * um, own = MEAN_DETAIL(m, radius_err) * um;
+    c->radius_um = MEAN(m, radius_um);
+    c->n_objects = m->count;
+    c->d = 2 * c->radius_um / a->bore_um;
+    c->d_err = hypot(2 * hypot(mean_error(m, own), edge) / a->bore_um, c->d * of_d);
+
+    own = MEAN_DETAIL(m, offset_err) * um;
+    MEAN(m, offset_um);
+    a->on_both_sides[m->index] = fold(m, a->bore_um);
+    c->offset_um = gsl_stats_mean(m->values, 1, m->count);
+    c->eps = c->offset_um / a->bore_um;
+    double axis = a->record.facts.channel.axis_err * um;
+    c->eps_err = hypot(hypot(mean_error(m, own), axis) / a->bore_um, c->eps * of_d);
+
+    own = MEAN_DETAIL(m, velocity_err_mm_s);
+    c->velocity_mm_s = MEAN(m, velocity_mm_s);
+    c->V = c->velocity_mm_s / a->flow.J_mm_s;
+    c->V_err = hypot(mean_error(m, own) / a->flow.J_mm_s, c->V * hypot(of_V, VELOCITY_FLOOR));
+
+    for (int bit = 0; bit < CF_FLAGS; bit++) {
+        long flagged = 0;
+        for (long k = 0; k < a->object_count; k++)
+            flagged += a->objects[k].size_class == m->index && a->objects[k].flags >> bit & 1;
+        c->flags |= (unsigned)(2 * flagged > c->n_objects) << bit;
+    }
+}
+
+/* Gives the next class the objects with radii above `least` and up to `most`, unless they are
+ * strays. */
+static void form_class(cf_analysis *a, double least, double most, double *values)
+{
+    long count = 0, sound = 0;
+    for (long k = 0; k < a->object_count; k++)
+        if (a->objects[k].radius_um > least && a->objects[k].radius_um <= most)
+            count++, sound += !(a->objects[k].flags & DOUBTFUL);
+    if (count < CLASS_LEAST && (double)count < STRAY_SHARE * (double)a->object_count)
+        return;
+    for (cf_object *object = a->objects; object < a->objects + a->object_count; object++)
+        if (object->radius_um > least && object->radius_um <= most &&
+            (!(object->flags & DOUBTFUL) || 2 * sound < count))
+            object->size_class = a->class_count;
+    summarise(a, &(members){a, a->class_count++, values, 0});
+}
+
+cf_status cf_results_classes(cf_analysis *a, cf_error *error)
+{
+    if (a->object_count == 0)
+        return CF_OK;
+    double bounds[CF_CLASSES_MOST], *values = malloc(a->object_count * sizeof *values);
+    if (!values)
+        return cf_no_memory(error);
+    for (long k = 0; k < a->object_count; k++) {
+        values[k] = a->objects[k].radius_um;
+        a->objects[k].size_class = -1;
+    }
+    int sizes = cf_split_sizes(values, a->object_count, bounds, CF_CLASSES_MOST);
+    for (int k = 0; k < sizes; k++)
+        form_class(a, k ? bounds[k - 1] : 0, bounds[k], values);
+    free(values);
+    return CF_OK;
+}

@@ -1,0 +1,120 @@
+/* The scale, and the way between the bore's coordinates and the recording's pixels. */
+#include "analysis/numbers.h"
+#include "analysis/results/results.h"
+#include "analysis/view.h"
+#include "common/setting_table.h"
+
+/* A wall's line is the band of total reflection if it has this share of that band's width. */
+static const double BAND_SHARE = 0.6;
+
+bool cf_results_scale_from_bore(const cf_analysis *analysis)
+{
+    return isnan(analysis->record.facts.pixel_size_um);
+}
+
+double cf_results_measured_bore_um(const cf_analysis *analysis)
+{
+    return 2 * analysis->lens.radius * analysis->pixel_size_um;
+}
+
+int cf_results_given_direction(const cf_analysis *analysis)
+{
+    bool upright = analysis->record.facts.channel.upright;
+    return cf_settings_has_word(analysis->settings, "direction", upright ? "down" : "right") -
+           cf_settings_has_word(analysis->settings, "direction", upright ? "up" : "left");
+}
+
+cf_status cf_results_scale(cf_analysis *a, cf_error *error)
+{
+    const cf_channel *channel = &a->record.facts.channel;
+    double ratio = cf_settings_number(a->settings, "index_liquid") /
+                   cf_settings_number(a->settings, "index_glass");
+    a->lens = (cf_lens){isnan(ratio) ? 1 : ratio, channel->radius};
+    /* A thin line, where the band is not lit enough to show, has the wall at its centre. */
+    if (ratio < 1 && channel->line_width > BAND_SHARE * (1 - ratio) * channel->radius)
+        a->lens.radius = fmin(channel->outer_radius, channel->radius * 2 / (1 + ratio) + 0.5);
+    a->bore_um = cf_settings_number(a->settings, "bore");
+    a->bore_err_um = fmax(cf_settings_number(a->settings, "bore_err"), 0);
+    a->pixel_size_um = a->record.facts.pixel_size_um;
+    if (cf_results_scale_from_bore(a))
+        a->pixel_size_um = a->bore_um / (2 * a->lens.radius);
+    if (isnan(a->bore_um)) {
+        a->bore_um = cf_results_measured_bore_um(a);
+        a->bore_err_um = fmax(a->bore_err_um, 2 * channel->radius_err * a->pixel_size_um);
+    }
+    return cf_flow_from_settings(a->settings, a->bore_um, a->bore_err_um, &a->flow, error);
+}
+
+double cf_analysis_pixel_size_um(const cf_analysis *analysis)
+{
+    return analysis->pixel_size_um;
+}
+
+static void stand_up(const cf_analysis *analysis, double *x, double *y)
+{
+    if (analysis->record.facts.channel.upright) {
+        double lying_x = *x;
+        *x = *y;
+        *y = lying_x;
+    }
+}
+
+cf_bore cf_analysis_bore(const cf_analysis *analysis, long frame)
+{
+    const cf_record_facts *facts = &analysis->record.facts;
+    const cf_channel *channel = &facts->channel;
+    long index = frame < facts->first_frame ? 0 : frame - facts->first_frame;
+    const cf_moment *moment =
+        &analysis->record.moments[index < facts->frames ? index : facts->frames - 1];
+    double to_centre = ((facts->height - 1) / 2.0 - channel->y) * channel->sin;
+    cf_bore bore = {.x = channel->x + to_centre * channel->cos + moment->dx,
+                    .y = channel->y + to_centre * channel->sin + moment->dy,
+                    .along_x = analysis->direction * channel->cos,
+                    .along_y = analysis->direction * channel->sin,
+                    .across_x = channel->sin,
+                    .across_y = -channel->cos,
+                    .radius_px = analysis->lens.radius};
+    stand_up(analysis, &bore.x, &bore.y);
+    stand_up(analysis, &bore.along_x, &bore.along_y);
+    stand_up(analysis, &bore.across_x, &bore.across_y);
+    return bore;
+}
+
+void cf_analysis_to_pixel(const cf_analysis *analysis, long frame, double z_px, double offset_px,
+                          double *x, double *y)
+{
+    cf_bore bore = cf_analysis_bore(analysis, frame);
+    double apparent = cf_lens_apply(&analysis->lens, offset_px);
+    *x = bore.x + z_px * bore.along_x + apparent * bore.across_x;
+    *y = bore.y + z_px * bore.along_y + apparent * bore.across_y;
+}
+
+void cf_analysis_outline(const cf_analysis *analysis, long sighting, int count, double *xy)
+{
+    const cf_channel *channel = &analysis->record.facts.channel;
+    bool known = sighting >= 0 && sighting < analysis->sighting_count;
+    const cf_outline *outline =
+        known ? &analysis->record.seen[analysis->sighting_details[sighting].seen].outline
+              : &(cf_outline){.x = NAN, .y = NAN};
+    for (int i = 0; i < count; i++, xy += 2) {
+        double angle = 2 * M_PI * (i + 0.5) / count, c = cos(angle), s = sin(angle);
+        double radius = cf_outline_radius(outline, (float)c, (float)s);
+        double along = radius * c + copysign(outline->straight, c), below = radius * s;
+        xy[0] = outline->x + along * channel->cos - below * channel->sin;
+        xy[1] = outline->y + along * channel->sin + below * channel->cos;
+        stand_up(analysis, &xy[0], &xy[1]);
+    }
+}
+
+cf_analysis_view cf_analysis_look(const cf_analysis *analysis)
+{
+    const cf_record_facts *facts = &analysis->record.facts;
+    bool upright = facts->channel.upright;
+    return (cf_analysis_view){.width = upright ? facts->height : facts->width,
+                              .height = upright ? facts->width : facts->height,
+                              .first_frame = facts->first_frame,
+                              .last_frame = facts->first_frame + facts->frames - 1,
+                              .sightings = analysis->sighting_count,
+                              .objects = analysis->object_count,
+                              .background = analysis->background};
+}

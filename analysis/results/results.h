@@ -1,0 +1,77 @@
+/* What an analysis holds, and the steps that derive it from the record. */
+#ifndef CF_ANALYSIS_RESULTS_RESULTS_H
+#define CF_ANALYSIS_RESULTS_RESULTS_H
+
+#include <jansson.h>
+
+#include "analysis/record.h"
+#include "analysis/results/body.h"
+#include "capflow/analysis.h"
+#include "common/fail.h"
+#include "common/flow.h"
+
+enum {
+    CF_CLASSES_MOST = 8,
+    CF_FLAGS = 8
+};
+
+/* What a sighting has beyond its public part. */
+typedef struct {
+    long seen; /* its index in the record */
+    float length, width;
+} cf_sighting_detail;
+
+/* The same for an object; in pixels. */
+typedef struct {
+    double radius_err, offset_err, velocity_err_mm_s; /* standard errors, from its own scatter */
+    double edge_err;
+    double length, width;
+    double passing_s; /* when it is in the middle of the view */
+} cf_object_detail;
+
+struct cf_analysis {
+    cf_record record;
+    cf_settings *settings;
+    float *background; /* as the recording lies; NULL if it was read from a folder */
+
+    cf_lens lens;  /* with the bore's true radius in pixels */
+    int direction; /* 1 if the flow is to the right in the lying frame, else -1 */
+    double pixel_size_um, bore_um, bore_err_um;
+    cf_flow flow;
+
+    cf_sighting *sightings;
+    cf_sighting_detail *sighting_details;
+    long sighting_count;
+    cf_object *objects;
+    cf_object_detail *object_details;
+    long object_count;
+    cf_size_class classes[CF_CLASSES_MOST];
+    bool on_both_sides[CF_CLASSES_MOST];
+    int class_count;
+
+    long rejections[CF_REJECTIONS], dropped_frames, repeated_frames;
+    json_t *warnings;
+};
+
+/* The steps, in their order. */
+cf_status cf_results_scale(cf_analysis *analysis, cf_error *error);
+cf_status cf_results_sightings(cf_analysis *analysis, cf_error *error);
+cf_status cf_results_objects(cf_analysis *analysis, cf_error *error);
+cf_status cf_results_classes(cf_analysis *analysis, cf_error *error);
+cf_status cf_results_warnings(cf_analysis *analysis, cf_error *error);
+
+/* The `direction` setting in the lying frame: 1, -1, or 0 if it is absent or across the channel. */
+int cf_results_given_direction(const cf_analysis *analysis);
+
+/* Whether the pixel size was derived from the stated bore. */
+bool cf_results_scale_from_bore(const cf_analysis *analysis);
+
+double cf_results_measured_bore_um(const cf_analysis *analysis);
+
+/* How many objects carry a flag. */
+long cf_results_flagged(const cf_analysis *analysis, unsigned flag);
+
+/* The content of summary.json. New reference; NULL without memory. */
+json_t *cf_results_summary(const cf_analysis *analysis);
+
+#endif

@@ -1,0 +1,128 @@
+/* From the outlines in the record to linked sightings in the bore's coordinates. */
+#include <stdlib.h>
+
+#include "analysis/numbers.h"
+#include "analysis/results/results.h"
+#include "analysis/track/track.h"
+#include "analysis/view.h"
+
+/* An object may seem to reach this far into a wall, in pixels and as a share of the bore's radius,
+ * by errors of measurement or of the stated bore. */
+static const double WALL_PX = 1, WALL_SHARE = 0.03;
+/* A plug is longer than the bore by more than errors of measurement. */
+static const double PLUG_LENGTH = 1.02;
+
+static unsigned size_flags(const cf_analysis *a, const cf_body *body)
+{
+    double radius = a->bore_um / 2 / a->pixel_size_um;
+    bool plug = body->length > PLUG_LENGTH * 2 * radius || body->radius >= radius;
+    bool through = fabsf(body->below) + body->width / 2 > radius * (1 + WALL_SHARE) + WALL_PX;
+    return (plug ? CF_FLAG_PLUG : 0) | (through ? CF_FLAG_THROUGH_WALL : 0);
+}
+
+/* Fills the sightings but for their place and time, and a mark for each. */
+static void measure_bodies(cf_analysis *a, const cf_fan *fan, cf_mark *marks)
+{
+    const cf_channel *channel = &a->record.facts.channel;
+    double least = cf_settings_number(a->settings, "radius_min") / a->pixel_size_um;
+    double most = cf_settings_number(a->settings, "radius_max") / a->pixel_size_um;
+    double to_centre = ((a->record.facts.height - 1) / 2.0 - channel->y) * channel->sin;
+    for (long i = 0; i < a->record.facts.seen; i++) {
+        const cf_seen *seen = &a->record.seen[i];
+        const cf_moment *moment = &a->record.moments[seen->frame];
+        double x = seen->outline.x - channel->x - moment->dx;
+        double y = seen->outline.y - channel->y - moment->dy;
+        cf_body body =
+            cf_body_of(&seen->outline, (float)(y * channel->cos - x * channel->sin), &a->lens, fan);
+        if (!(body.radius > 0) || body.radius < least || body.radius > most) {
+            a->rejections[CF_REJECT_SIZE]++;
+            continue;
+        }
+        long k = a->sighting_count++;
+        marks[k] = (cf_mark){.frame = seen->frame,
+                             .z = x * channel->cos + y * channel->sin + body.along - to_centre,
+                             .offset = -body.below,
+                             .radius = body.radius,
+                             .cut = seen->flags & CF_FLAG_CUT};
+        a->sightings[k] = (cf_sighting){.frame = a->record.facts.first_frame + seen->frame,
+                                        .radius_px = body.radius,
+                                        .flags = seen->flags | size_flags(a, &body),
+                                        .offset_px = -body.below,
+                                        .deformation = body.deformation};
+        a->sighting_details[k] = (cf_sighting_detail){i, body.length, body.width};
+    }
+}
+
+static double nominal_tick(const cf_record *record, long frame)
+{
+    return (record->moments[frame].time_s - record->moments[0].time_s) * record->facts.fps;
+}
+
+static void take_links(cf_analysis *a, const cf_tracking *t)
+{
+    a->direction = t->direction;
+    a->dropped_frames = t->dropped_frames;
+    a->repeated_frames = t->repeated_frames;
+    a->sighting_count = 0;
+    for (long i = 0; i < t->count; i++) {
+        const cf_mark *mark = &t->marks[i];
+        if (!cf_mark_counts(mark)) {
+            a->rejections[mark->stuck ? CF_REJECT_STUCK : CF_REJECT_REPEATED]++;
+            continue;
+        }
+        a->sighting_details[a->sighting_count] = a->sighting_details[i];
+        cf_sighting *sighting = &a->sightings[a->sighting_count++];
+        *sighting = a->sightings[i];
+        double late = round(t->ticks[mark->frame] - nominal_tick(&a->record, mark->frame));
+        sighting->time_s = a->record.moments[mark->frame].time_s + late / a->record.facts.fps;
+        sighting->particle = mark->track;
+        sighting->flags |= mark->ambiguous ? CF_FLAG_AMBIGUOUS_TRAIN : 0;
+        sighting->z_px = a->direction * mark->z;
+        cf_analysis_to_pixel(a, sighting->frame, sighting->z_px, sighting->offset_px, &sighting->x,
+                             &sighting->y);
+    }
+}
+
+cf_status cf_results_sightings(cf_analysis *a, cf_error *error)
+{
+    const cf_record_facts *facts = &a->record.facts;
+    cf_tracking tracking = {.marks = malloc((facts->seen + 1) * sizeof *tracking.marks),
+                            .frames = facts->frames,
+                            .ticks = malloc(facts->frames * sizeof *tracking.ticks),
+                            .reach = hypot(facts->width, facts->height) / 2,
+                            .direction = cf_results_given_direction(a),
+                            .mean_speed = 1000 * a->flow.J_mm_s / (a->pixel_size_um * facts->fps)};
+    cf_fan *fan = malloc(sizeof *fan);
+    cf_status status;
+    a->sightings = malloc((facts->seen + 1) * sizeof *a->sightings);
+    a->sighting_details = malloc((facts->seen + 1) * sizeof *a->sighting_details);
+    if (!tracking.marks || !tracking.ticks || !fan || !a->sightings || !a->sighting_details)
+        CF_STEP(cf_no_memory(error));
+    for (int reason = 0; reason < CF_REJECTIONS; reason++)
+        a->rejections[reason] = facts->rejections[reason];
+    for (long frame = 0; frame < facts->frames; frame++)
+        tracking.ticks[frame] = nominal_tick(&a->record, frame);
+    cf_fan_spread(fan, CF_RAYS_LEAST);
+    measure_bodies(a, fan, tracking.marks);
+    tracking.count = a->sighting_count;
+    CF_STEP(cf_track(&tracking, error));
+    take_links(a, &tracking);
+done:
+    free(tracking.marks);
+    free(tracking.ticks);
+    free(fan);
+    return status;
+}
+
+long cf_analysis_first_sighting(const cf_analysis *analysis, long frame)
+{
+    long low = 0, high = analysis->sighting_count;
+    while (low < high) {
+        long middle = low + (high - low) / 2;
+        if (analysis->sightings[middle].frame < frame)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

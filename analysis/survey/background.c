@@ -1,0 +1,289 @@
+/* In a dense train a pixel is covered most of the time, so its median is no background. But any
+ * object, dark or bright, makes the bore's cross-section rougher. So the first guess for each
+ * narrow strip is the median of its three smoothest frames, and the background is the mean of all
+ * frames that agree with the guess. Once objects have been found they are masked out as well,
+ * which matters for rims too faint to disagree. */
+#include "analysis/survey/background.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/numbers.h"
+#include "common/fail.h"
+
+enum {
+    STRIP = 4,        /* columns */
+    FEW = 3,          /* a pixel seen bare fewer times than this borrows from its neighbours, */
+    BORROW_REACH = 16 /* this far along the axis */
+};
+
+/* A value agrees with the guess within this many times the noise, plus a share of the level for
+ * errors of gain, plus a share of the step to the next row for errors of drift. */
+static const float AGREE_NOISE = 3.5F, AGREE_LEVEL = 0.01F, AGREE_STEP = 0.2F;
+
+typedef struct {
+    float *row, *other, *reach, *sum, *count;
+} rows;
+
+static rows rows_in(float *space, int width)
+{
+    size_t w = width;
+    return (rows){space, space + w, space + 2 * w, space + 3 * w, space + 4 * w};
+}
+
+static float *row_of(cf_image image, int y)
+{
+    return image.values + (size_t)cf_clamp(y, 0, image.height - 1) * image.width;
+}
+
+/* The columns [*first, *last) in which row y lies within `radius` of the axis. */
+static void columns_in_bore(const cf_channel *channel, double radius, int y, int width, int *first,
+                            int *last)
+{
+    double below = (y - channel->y) * channel->cos, from = 0, to = fabs(below) < radius ? width : 0;
+    if (channel->sin != 0) {
+        double one = channel->x + (below - radius) / channel->sin;
+        double other = channel->x + (below + radius) / channel->sin;
+        from = fmin(one, other), to = fmax(one, other);
+    }
+    *first = (int)fmin(fmax(ceil(from), 0), width);
+    *last = (int)fmin(fmax(ceil(to), *first), width);
+}
+
+/* Darkness counts as roughness too, or a black plug would pass for the empty bore. */
+CF_VECTORISED static void add_roughness(const float *restrict row, const float *restrict before,
+                                        int first, int last, float darkness, float *restrict sum)
+{
+    for (int x = first; x < last; x++)
+        sum[x] += fabsf(row[x] - before[x]) - darkness * row[x];
+}
+
+/* Stores, for each strip, its three smoothest frames. */
+static void rank_frames(const cf_stack *stack, const cf_channel *channel, rows work, float *scores,
+                        int (*best)[3])
+{
+    int width = stack->width;
+    double radius = fmax(channel->radius - channel->line_width / 2, channel->radius / 2);
+    for (int f = 0; f < stack->count; f++) {
+        memset(work.sum, 0, width * sizeof(float));
+        /* Every other row is enough, since blur spreads the thinnest rim over two. */
+        for (int y = 0, previous = -1; y < stack->height; y += 2) {
+            int first, last;
+            columns_in_bore(channel, radius, y, width, &first, &last);
+            if (first == last)
+                continue;
+            float *row = y % 4 ? work.row : work.other, *before = y % 4 ? work.other : work.row;
+            cf_stack_row(stack, f, y, row);
+            if (previous == y - 2)
+                add_roughness(row, before, first, last, (float)(1 / radius), work.sum);
+            previous = y;
+        }
+        for (int s = 0; s * STRIP < width; s++) {
+            float score = 0, *own = scores + 3 * (size_t)s;
+            for (int x = s * STRIP; x < cf_min((s + 1) * STRIP, width); x++)
+                score += work.sum[x];
+            for (int k = cf_min(f, 3); k >= 0; k--) {
+                bool here = k == 0 || own[k - 1] <= score;
+                if (k < 3) {
+                    own[k] = here ? score : own[k - 1];
+                    best[s][k] = here ? f : best[s][k - 1];
+                }
+                if (here)
+                    break;
+            }
+        }
+    }
+}
+
+CF_VECTORISED static void add_agreeing(const float *restrict row, const float *restrict guess,
+                                       const float *restrict reach, int width, float *restrict sum,
+                                       float *restrict count)
+{
+    for (int x = 0; x < width; x++) {
+        float agrees = (float)(fabsf(row[x] - guess[x]) <= reach[x]);
+        sum[x] += agrees * row[x];
+        count[x] += agrees;
+    }
+}
+
+/* Prepares the sums for a row whose guess is `guess`, given the rows above and below. */
+static void start_row(const cf_stack *stack, const float *above, const float *below, rows work)
+{
+    float reach = AGREE_NOISE * stack->noise + AGREE_LEVEL * stack->level;
+    for (int x = 0; x < stack->width; x++) {
+        work.reach[x] = reach + AGREE_STEP * fabsf(below[x] - above[x]) / 2;
+        work.sum[x] = work.count[x] = 0;
+    }
+}
+
+cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel,
+                                cf_image background, cf_error *error)
+{
+    size_t width = stack->width, strips = width / STRIP + 1;
+    float *space = malloc(((5 + CF_STACK_MOST) * width + 3 * strips) * sizeof *space);
+    int(*best)[3] = calloc(strips, sizeof *best);
+    if (!space || !best) {
+        free(space), free(best);
+        return cf_no_memory(error);
+    }
+    rows work = rows_in(space, stack->width);
+    float *frames = space + 5 * width;
+    rank_frames(stack, channel, work, frames + CF_STACK_MOST * width, best);
+    int second = stack->count < 3 ? 0 : 1;
+    for (int y = 0; y < stack->height; y++) {
+        float *guess = work.row, *mean = row_of(background, y);
+        for (int f = 0; f < stack->count; f++)
+            cf_stack_row(stack, f, y, frames + f * width);
+        for (size_t x = 0; x < width; x++) {
+            const int *own = best[x / STRIP];
+            float a = frames[own[0] * width + x], b = frames[own[second] * width + x];
+            guess[x] = cf_clampf(frames[own[2 * second] * width + x], cf_minf(a, b), cf_maxf(a, b));
+        }
+        start_row(stack, y ? mean - width : guess, guess, work);
+        for (int f = 0; f < stack->count; f++)
+            add_agreeing(frames + f * width, guess, work.reach, stack->width, work.sum, work.count);
+        for (size_t x = 0; x < width; x++)
+            mean[x] = work.sum[x] / work.count[x];
+    }
+    free(space), free(best);
+    return CF_OK;
+}
+
+/* The row that the line along the axis through row `line` of the middle column has in column x. */
+static double line_row(const cf_channel *channel, int line, int x)
+{
+    return line + cf_channel_slope(channel) * (x - channel->x);
+}
+
+cf_status cf_background_along_axis(const cf_channel *channel, cf_image background, cf_error *error)
+{
+    size_t width = background.width;
+    int spare = (int)(fabs(cf_channel_slope(channel)) * background.width / 2) + 2;
+    int count = background.height + 2 * spare;
+    double *x = malloc(3 * width * sizeof *x);
+    cf_line *lines = malloc(count * sizeof *lines);
+    if (!x || !lines) {
+        free(x), free(lines);
+        return cf_no_memory(error);
+    }
+    double *values = x + width;
+    for (int i = 0; i < count; i++) {
+        long used = 0;
+        for (int column = 0; column < background.width; column++) {
+            double row = line_row(channel, i - spare, column);
+            if (row < -1 || row > background.height)
+                continue;
+            int whole = (int)floor(row);
+            double above = row_of(background, whole)[column];
+            x[used] = column;
+            values[used++] =
+                above + (row - whole) * (row_of(background, whole + 1)[column] - above);
+        }
+        lines[i] = cf_line_fit(x, values, used, 0, values + width);
+        lines[i].slope = isnan(lines[i].slope) ? 0 : lines[i].slope;
+    }
+    for (int y = 0; y < background.height; y++)
+        for (int column = 0; column < background.width; column++) {
+            double place = y + spare - line_row(channel, 0, column), level[2];
+            for (int k = 0; k < 2; k++) {
+                const cf_line *line = &lines[(int)place + k];
+                level[k] = line->level + line->slope * (column - line->middle);
+            }
+            double value = level[0] + (place - floor(place)) * (level[1] - level[0]);
+            row_of(background, y)[column] = (float)fmax(value, 0);
+        }
+    free(x), free(lines);
+    return CF_OK;
+}
+
+/* Makes the pixels of a row that lie under an object disagree with any guess. */
+static void cover_row(const cf_cover *cover, const cf_channel *channel, cf_pose pose, float margin,
+                      int y, cf_image row)
+{
+    const cf_outline *outline = &cover->outline;
+    float reach = cf_outline_reach(outline) + margin, from = INFINITY, to = -INFINITY;
+    float along_x = outline->straight * (float)channel->cos;
+    float along_y = outline->straight * (float)channel->sin;
+    /* A plug is covered by a row of discs. */
+    int discs = 1 + (int)ceilf(outline->straight * 8 / reach);
+    for (int k = 0; k < discs; k++) {
+        float place = discs > 1 ? 2 * (float)k / (float)(discs - 1) - 1 : 0;
+        float x = outline->x - pose.dx + place * along_x;
+        float dy = (float)y - (outline->y - pose.dy + place * along_y);
+        if (fabsf(dy) < reach) {
+            float half = sqrtf(reach * reach - dy * dy);
+            from = cf_minf(from, x - half), to = cf_maxf(to, x + half);
+        }
+    }
+    if (from < to)
+        for (int x = cf_max((int)ceilf(from), 0); x <= cf_min((int)to, row.width - 1); x++)
+            row.values[x] = -1e9F;
+}
+
+/* Pixels that were seldom bare take the mean of their neighbours along the axis. */
+static void borrow_along_line(const cf_channel *channel, int line, const uint8_t *counts,
+                              cf_image background, rows work)
+{
+    int width = background.width;
+    float *running = work.sum, *weight = work.count, *rows_at = work.row;
+    double total = 0, seen = 0;
+    for (int x = 0; x < width; x++) {
+        int y = cf_clamp((int)(line_row(channel, line, x) + 0.5), 0, background.height - 1);
+        size_t at = (size_t)y * width + x;
+        rows_at[x] = (float)y;
+        running[x] = (float)(total += (float)counts[at] * background.values[at]);
+        weight[x] = (float)(seen += counts[at]);
+    }
+    for (int x = 0; x < width; x++) {
+        size_t at = (size_t)rows_at[x] * width + x;
+        for (int reach = BORROW_REACH; counts[at] < FEW && reach < 2 * width; reach *= 2) {
+            int from = cf_max(x - reach, 0), to = cf_min(x + reach, width - 1);
+            if (weight[to] - weight[from] >= BORROW_REACH) {
+                background.values[at] = (running[to] - running[from]) / (weight[to] - weight[from]);
+                break;
+            }
+        }
+    }
+}
+
+cf_status cf_background_uncover(const cf_stack *stack, const cf_channel *channel,
+                                const cf_cover *covers, long count, float margin,
+                                cf_image background, cf_error *error)
+{
+    size_t width = stack->width;
+    float *space = malloc(5 * width * sizeof *space);
+    uint8_t *counts = malloc(width * stack->height);
+    if (!space || !counts) {
+        free(space), free(counts);
+        return cf_no_memory(error);
+    }
+    rows work = rows_in(space, stack->width);
+    memset(counts, FEW, width * stack->height);
+    bool any_seldom = false;
+    for (int y = 0; y < stack->height; y++) {
+        int first, last;
+        columns_in_bore(channel, channel->radius + margin, y, stack->width, &first, &last);
+        if (first == last)
+            continue;
+        float *mean = row_of(background, y);
+        start_row(stack, row_of(background, y - 1), row_of(background, y + 1), work);
+        long next = 0;
+        for (int f = 0; f < stack->count; f++) {
+            cf_stack_row(stack, f, y, work.row);
+            for (; next < count && covers[next].frame == f; next++)
+                cover_row(&covers[next], channel, stack->poses[f], margin, y,
+                          (cf_image){work.row, stack->width, 1});
+            add_agreeing(work.row, mean, work.reach, stack->width, work.sum, work.count);
+        }
+        for (size_t x = 0; x < width; x++) {
+            counts[y * width + x] = (uint8_t)work.count[x];
+            mean[x] = work.count[x] > 0 ? work.sum[x] / work.count[x] : mean[x];
+            any_seldom |= work.count[x] < FEW;
+        }
+    }
+    int reach = (int)((channel->radius + margin) / channel->cos) + 1;
+    for (int k = -reach; any_seldom && stack->count >= 2 * FEW && k <= reach; k++)
+        borrow_along_line(channel, (int)channel->y + k, counts, background, work);
+    free(space), free(counts);
+    return CF_OK;
+}

@@ -1,0 +1,27 @@
+/* The picture of the empty channel. Each function fills an image of the stack's size. */
+#ifndef CF_ANALYSIS_SURVEY_BACKGROUND_H
+#define CF_ANALYSIS_SURVEY_BACKGROUND_H
+
+#include "analysis/detect/outline.h"
+#include "analysis/opencv/imaging.h"
+#include "analysis/survey/stack.h"
+
+/* From the moments at which each cross-section is empty. */
+cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel,
+                                cf_image background, cf_error *error);
+
+/* Keeps of a background only what runs along the whole channel: for objects that hardly move. */
+cf_status cf_background_along_axis(const cf_channel *channel, cf_image background, cf_error *error);
+
+/* An object found in the stack. */
+typedef struct {
+    int frame;
+    cf_outline outline;
+} cf_cover;
+
+/* Averages again without what lies within `margin` pixels of the objects. */
+cf_status cf_background_uncover(const cf_stack *stack, const cf_channel *channel,
+                                const cf_cover *covers, long count, float margin,
+                                cf_image background, cf_error *error);
+
+#endif

@@ -1,0 +1,217 @@
+#include "analysis/survey/follow.h"
+
+#include <stdlib.h>
+
+#include "analysis/numbers.h"
+#include "analysis/survey/walls.h"
+
+enum {
+    RUN = 16,         /* pixels in a run, and columns in a patch */
+    GRID = 18,        /* runs are chosen from GRID x GRID */
+    SEARCH_SPARE = 4, /* rows beyond the largest drift that the survey saw */
+    SEARCH_MOST = 28,
+    PATCH_ROWS = 2 * (SEARCH_MOST + 36) + 1
+};
+
+/* A frame darker than this holds no picture, and must not be scaled up into one. */
+static const float GAIN_LEAST = 0.2F;
+/* Patches further than this many times their usual scatter from the rest have an object on them. */
+static const float COVERED = 3;
+
+static float run_sum(const cf_frame *frame, int x, int y)
+{
+    unsigned sum = 0;
+    if (frame->bits > 8) {
+        const uint16_t *pixels = (const uint16_t *)cf_frame_row(frame, y) + x;
+        for (int i = 0; i < RUN; i++)
+            sum += pixels[i];
+    } else {
+        const uint8_t *pixels = (const uint8_t *)cf_frame_row(frame, y) + x;
+#pragma GCC unroll 1 /* a loop that is left whole becomes one instruction */
+        for (int i = 0; i < RUN; i++)
+            sum += pixels[i];
+    }
+    return (float)sum;
+}
+
+/* The mean of the values within `reach` of their median. */
+static float agreed(double *values, int count, double reach)
+{
+    double median = cf_quantile(values, count, 0.5), sum = 0, used = 0;
+    for (int i = 0; i < count; i++)
+        if (fabs(values[i] - median) <= reach)
+            sum += values[i], used++;
+    return (float)(sum / used);
+}
+
+static float gain_of(const cf_follower *follower, const cf_frame *frame)
+{
+    const double noise_most = 0.02;
+    double ratios[CF_LAMP_RUNS];
+    for (int i = 0; i < follower->runs; i++)
+        ratios[i] = run_sum(frame, follower->run[i].x, follower->run[i].y) / follower->run[i].sum;
+    return follower->runs ? cf_maxf(agreed(ratios, follower->runs, noise_most), GAIN_LEAST) : 1;
+}
+
+typedef struct {
+    int x, y;
+    float usual, unrest;
+} candidate;
+
+static int calmer_first(const void *a, const void *b)
+{
+    const candidate *one = a, *other = b;
+    if (one->unrest != other->unrest)
+        return one->unrest < other->unrest ? -1 : 1;
+    return one->y != other->y ? one->y - other->y : one->x - other->x;
+}
+
+void cf_follow_lamp(cf_stack *stack, cf_follower *follower)
+{
+    candidate runs[GRID * GRID];
+    double values[GRID * GRID];
+    int count = 0;
+    for (int k = 0; k < GRID * GRID; k++) {
+        candidate run = {(int)((long)(k % GRID) * (stack->width - RUN) / (GRID - 1)),
+                         (int)((long)k * stack->height / (GRID * GRID)), 0, 0};
+        for (int f = 0; f < stack->count; f++)
+            values[f] = run_sum(&stack->frames[f], run.x, run.y);
+        run.usual = (float)cf_median(values, stack->count);
+        if (run.usual > RUN * stack->level / 2 && run.usual < RUN * 0.98 * stack->white)
+            runs[count++] = run;
+    }
+    for (int f = 0; f < stack->count; f++) {
+        for (int k = 0; k < count; k++)
+            values[k] = run_sum(&stack->frames[f], runs[k].x, runs[k].y) / runs[k].usual;
+        double gain = cf_median(values, count);
+        for (int k = 0; k < count; k++)
+            runs[k].unrest += (float)fabs(
+                run_sum(&stack->frames[f], runs[k].x, runs[k].y) / runs[k].usual - gain);
+    }
+    qsort(runs, count, sizeof *runs, calmer_first);
+    /* With only a few runs left, as on a white ground, they are on the objects. */
+    follower->runs = count >= 2 * CF_LAMP_RUNS ? CF_LAMP_RUNS : 0;
+    for (int i = 0; i < follower->runs; i++) {
+        follower->run[i].x = runs[i].x;
+        follower->run[i].y = runs[i].y;
+        follower->run[i].sum = runs[i].usual;
+    }
+    for (int f = 0; f < stack->count; f++)
+        stack->poses[f].gain = gain_of(follower, &stack->frames[f]);
+}
+
+/* Stores how far down each patch's wall has moved; NAN where it cannot be told. */
+static void patch_drifts(const cf_follower *follower, const cf_frame *frame, double *drifts)
+{
+    float profiles[CF_WALL_PATCHES][PATCH_ROWS], total[PATCH_ROWS] = {0};
+    int reach = follower->search + (int)follower->window + 2, rows = 2 * reach + 1;
+    for (int p = 0; p < follower->patches; p++) {
+        int top = (int)(follower->patch[p].row + 0.5F) - reach;
+        for (int i = 0; i < rows; i++) {
+            int y = cf_clamp(top + i, 0, frame->height - 1);
+            profiles[p][i] = run_sum(frame, follower->patch[p].x, y);
+            total[i] += profiles[p][i];
+        }
+    }
+    int best = reach, half = (int)(follower->window / 3);
+    float darkest = INFINITY;
+    for (int i = reach - follower->search; i <= reach + follower->search; i++) {
+        float sum = total[i];
+        for (int k = -half; k <= half; k++)
+            sum += total[i + k];
+        if (sum < darkest)
+            darkest = sum, best = i;
+    }
+    float start = (float)best;
+    for (int p = 0; p < follower->patches; p++) {
+        float row = follower->patch[p].row;
+        float rest = row - (float)((int)(row + 0.5F) - reach);
+        float centre =
+            cf_dip_centre(profiles[p], rows, start + rest - (float)reach, follower->window);
+        drifts[p] = centre - rest;
+        /* The first answer is a better start for the others. */
+        if (start == (float)best && fabs(drifts[p] + reach - best) < 1)
+            start = (float)(drifts[p] + reach);
+    }
+}
+
+static int keep_known(double *values, int count)
+{
+    int known = 0;
+    for (int i = 0; i < count; i++)
+        if (!isnan(values[i]))
+            values[known++] = values[i];
+    return known;
+}
+
+static float drift_of(const cf_follower *follower, const cf_frame *frame)
+{
+    double drifts[CF_WALL_PATCHES];
+    if (follower->patches == 0)
+        return 0;
+    patch_drifts(follower, frame, drifts);
+    int known = keep_known(drifts, follower->patches);
+    return 3 * known >= follower->patches ? agreed(drifts, known, COVERED * follower->scatter) : 0;
+}
+
+/* Moves each patch's resting row to where its wall really is, and learns the scatter. */
+static void settle_patches(const cf_stack *stack, cf_follower *follower)
+{
+    double drifts[CF_STACK_MOST][CF_WALL_PATCHES], common[CF_STACK_MOST];
+    double values[CF_STACK_MOST * CF_WALL_PATCHES];
+    for (int f = 0; f < stack->count; f++) {
+        patch_drifts(follower, &stack->frames[f], drifts[f]);
+        for (int p = 0; p < follower->patches; p++)
+            values[p] = drifts[f][p];
+        common[f] = cf_median(values, keep_known(values, follower->patches));
+    }
+    for (int f = 0; f < stack->count; f++)
+        values[f] = common[f];
+    double rest = cf_median(values, keep_known(values, stack->count));
+    int count = 0;
+    for (int p = 0; p < follower->patches; p++) {
+        double *own = values + count;
+        for (int f = 0; f < stack->count; f++)
+            own[f] = drifts[f][p] - common[f];
+        int known = keep_known(own, stack->count);
+        double bend = cf_median(own, known);
+        for (int f = 0; f < known; f++)
+            own[f] -= bend;
+        count += known;
+        follower->patch[p].row += known ? (float)(rest + bend) : 0;
+    }
+    follower->scatter = count ? (float)cf_spread(values, count, 0) : 0;
+}
+
+void cf_follow_walls(cf_stack *stack, const cf_channel *channel, cf_follower *follower)
+{
+    const int stations = CF_WALL_PATCHES / 2;
+    float largest = 0;
+    for (int f = 0; f < stack->count; f++)
+        largest = cf_maxf(largest, fabsf(stack->poses[f].dy));
+    follower->search = cf_min((int)(largest + 0.5F) + SEARCH_SPARE, SEARCH_MOST);
+    /* Summing along the rows smears a tilted wall. */
+    cf_channel smeared = *channel;
+    smeared.line_width = hypot(channel->line_width, RUN * channel->sin);
+    follower->window = cf_wall_window(&smeared);
+    follower->patches = 0;
+    for (int k = 0; k < CF_WALL_PATCHES; k++) {
+        int side = k % 2, x = (int)((2L * (k / 2) + 1) * (stack->width - RUN) / (2L * stations));
+        double row = cf_channel_row(channel, x + (RUN - 1) / 2.0, (2 * side - 1) * channel->radius);
+        if (channel->is_line[side] && row >= follower->window / 2 &&
+            row <= (float)stack->height - 1 - follower->window / 2) {
+            follower->patch[follower->patches].x = x;
+            follower->patch[follower->patches++].row = (float)row;
+        }
+    }
+    /* The second time, the patches agree and so their median is sharp. */
+    for (int round = 0; round < 2 && follower->patches > 0; round++)
+        settle_patches(stack, follower);
+    for (int f = 0; f < stack->count; f++)
+        stack->poses[f].dy = drift_of(follower, &stack->frames[f]);
+}
+
+cf_pose cf_follow(const cf_follower *follower, const cf_frame *frame)
+{
+    return (cf_pose){gain_of(follower, frame), 0, drift_of(follower, frame)};
+}

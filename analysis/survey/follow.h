@@ -1,0 +1,36 @@
+/* Following the lamp's flicker and the camera's drift from frame to frame. */
+#ifndef CF_ANALYSIS_SURVEY_FOLLOW_H
+#define CF_ANALYSIS_SURVEY_FOLLOW_H
+
+#include "analysis/survey/stack.h"
+
+enum {
+    CF_LAMP_RUNS = 32,
+    CF_WALL_PATCHES = 16
+};
+
+typedef struct {
+    /* Short runs of pixels that objects seldom cross, and their sums at a gain of 1. */
+    int runs;
+    struct {
+        int x, y;
+        float sum;
+    } run[CF_LAMP_RUNS];
+    /* Patches on the walls, and the row of the wall in each with the camera at rest. */
+    int patches;
+    struct {
+        int x;
+        float row;
+    } patch[CF_WALL_PATCHES];
+    int search;    /* how many rows the drift is sought in, either way */
+    float window;  /* see cf_dip_centre */
+    float scatter; /* between the drifts that the patches of one frame give */
+} cf_follower;
+
+/* Each teaches the follower one thing, and sets that part of the stack's poses. */
+void cf_follow_lamp(cf_stack *stack, cf_follower *follower);
+void cf_follow_walls(cf_stack *stack, const cf_channel *channel, cf_follower *follower);
+
+cf_pose cf_follow(const cf_follower *follower, const cf_frame *frame);
+
+#endif

@@ -1,0 +1,194 @@
+#include "analysis/survey/stack.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/numbers.h"
+#include "analysis/opencv/imaging.h"
+#include "common/fail.h"
+
+enum {
+    BYTES_MOST = 96 << 20, /* very large frames are sampled more thinly, */
+    COUNT_LEAST = 5,       /* down to this */
+    /* A video is sampled in a few stretches, each reached by one seek. */
+    STRETCHES = 4,
+    STRETCH_FRAMES = 96,
+    PROBES = 2048 /* pixels that stand for the whole stack in a statistic */
+};
+
+/* Rounding to whole grey levels alone gives this much noise. */
+static const float NOISE_LEAST = 0.29F;
+
+bool cf_seeks_slowly(const cf_movie *movie)
+{
+    return !isnan(cf_movie_describe(movie)->playback_fps);
+}
+
+/* Multiples of an irrational number, less their whole part, spread evenly and never repeat. */
+static double scattered(int index, double irrational)
+{
+    return fmod(index * irrational, 1);
+}
+
+/* One frame from each of `count` equal parts, at a varying place so that a periodic train is met
+ * in all its phases. */
+static long sampled_frame(int index, int count, long frames, bool in_stretches)
+{
+    const long span = STRETCHES * STRETCH_FRAMES;
+    long pool = in_stretches && frames > span ? span : frames;
+    long start = index * pool / count, end = (index + 1) * pool / count;
+    long pick = start + (long)(scattered(index, (sqrt(5) - 1) / 2) * (double)(end - start));
+    return pick + pick / STRETCH_FRAMES * ((frames - pool) / STRETCHES);
+}
+
+static size_t frame_bytes(const cf_frame *frame)
+{
+    return (size_t)frame->stride * frame->height;
+}
+
+static int probe(const cf_stack *stack, int frame, int index)
+{
+    return cf_frame_at(&stack->frames[frame], (int)(scattered(index, M_SQRT2) * stack->width),
+                       (int)(scattered(index, M_PI) * stack->height));
+}
+
+static void measure_levels(cf_stack *stack)
+{
+    double values[PROBES];
+    int brightest = 0;
+    for (int i = 0; i < PROBES; i++) {
+        values[i] = probe(stack, i % stack->count, i);
+        brightest = cf_max(brightest, (int)values[i]);
+    }
+    /* A high quantile, since the lit channel may be a small part of the frame. */
+    stack->level = (float)fmax(cf_quantile(values, PROBES, 0.8), fmax(brightest / 4.0, 1));
+    /* A sensor may fill fewer bits than the file has, at either end of the word. */
+    int bits = stack->frames[0].bits, full = (1 << bits) - 1;
+    bool all_ones = brightest >= 1023 && (brightest & (brightest + 1)) == 0;
+    stack->white = all_ones || brightest >= full - (full >> 10) ? brightest : full;
+}
+
+cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack, cf_error *error)
+{
+    const cf_movie_info *info = cf_movie_describe(movie);
+    cf_frame layout = {.width = info->width, .height = info->height, .bits = info->bits};
+    layout.stride = (ptrdiff_t)info->width * (info->bits > 8 ? 2 : 1);
+    size_t size = frame_bytes(&layout);
+    long frames = last - first + 1;
+    int count = cf_clamp((int)(BYTES_MOST / size), COUNT_LEAST, CF_STACK_MOST);
+    *stack = (cf_stack){.count = frames < count ? (int)frames : count,
+                        .width = info->width,
+                        .height = info->height};
+    stack->pixels = malloc(stack->count * size);
+    if (!stack->pixels)
+        return cf_no_memory(error);
+    for (int i = 0; i < stack->count; i++) {
+        cf_frame frame;
+        long index = first + sampled_frame(i, stack->count, frames, cf_seeks_slowly(movie));
+        CF_TRY(cf_movie_read(movie, index, &frame, error));
+        char *copy = (char *)stack->pixels + i * size;
+        for (int y = 0; y < frame.height; y++)
+            memcpy(copy + y * layout.stride, cf_frame_row(&frame, y), layout.stride);
+        stack->frames[i] = layout;
+        stack->frames[i].pixels = copy;
+        stack->poses[i].gain = 1;
+    }
+    measure_levels(stack);
+    return CF_OK;
+}
+
+void cf_stack_release(cf_stack *stack)
+{
+    free(stack->pixels);
+    stack->pixels = NULL;
+}
+
+cf_status cf_stack_transpose(cf_stack *stack, cf_error *error)
+{
+    size_t size = frame_bytes(&stack->frames[0]);
+    void *turned = malloc(size);
+    bool ok = turned != NULL;
+    for (int i = 0; ok && i < stack->count; i++) {
+        cf_frame *frame = &stack->frames[i];
+        ok = cf_transpose(frame, turned);
+        memcpy((char *)stack->pixels + i * size, turned, size);
+        frame->width = stack->height;
+        frame->height = stack->width;
+        frame->stride = (ptrdiff_t)size / frame->height;
+    }
+    free(turned);
+    stack->width = stack->frames[0].width;
+    stack->height = stack->frames[0].height;
+    return ok ? CF_OK : cf_no_memory(error);
+}
+
+CF_VECTORISED static void blend_rows(const cf_frame *frame, int y0, int y1, float w0, float w1,
+                                     float *restrict row)
+{
+    int width = frame->width;
+    if (frame->bits > 8) {
+        const uint16_t *a = cf_frame_row(frame, y0), *b = cf_frame_row(frame, y1);
+        for (int x = 0; x < width; x++)
+            row[x] = w0 * (float)a[x] + w1 * (float)b[x];
+    } else {
+        const uint8_t *a = cf_frame_row(frame, y0), *b = cf_frame_row(frame, y1);
+        for (int x = 0; x < width; x++)
+            row[x] = w0 * (float)a[x] + w1 * (float)b[x];
+    }
+}
+
+/* row[x] becomes what was at x + by. */
+static void slide_row(float *row, int width, float by)
+{
+    int whole = (int)floorf(by), step = by > 0 ? 1 : -1;
+    float part = by - (float)whole;
+    for (int i = 0, x = by > 0 ? 0 : width - 1; i < width; i++, x += step)
+        row[x] = (1 - part) * row[cf_clamp(x + whole, 0, width - 1)] +
+                 part * row[cf_clamp(x + whole + 1, 0, width - 1)];
+}
+
+void cf_stack_row(const cf_stack *stack, int index, int y, float *row)
+{
+    cf_pose pose = stack->poses[index];
+    int whole = (int)floorf(pose.dy), last = stack->height - 1;
+    float part = pose.dy - (float)whole;
+    blend_rows(&stack->frames[index], cf_clamp(y + whole, 0, last),
+               cf_clamp(y + whole + 1, 0, last), (1 - part) / pose.gain, part / pose.gain, row);
+    if (pose.dx != 0)
+        slide_row(row, stack->width, pose.dx);
+}
+
+void cf_stack_measure_noise(cf_stack *stack)
+{
+    double changes[PROBES];
+    int count = 0;
+    for (int i = 0; i < PROBES; i++) {
+        int a = i % stack->count, b = (i + 1) % stack->count;
+        int x = (int)(scattered(i, M_SQRT2) * (stack->width - 1));
+        int y = (int)(scattered(i, M_PI) * stack->height);
+        int one = cf_frame_at(&stack->frames[a], x, y);
+        /* A lone frame is compared with itself, one pixel on. */
+        int other = cf_frame_at(&stack->frames[b], x + (a == b), y);
+        if (one > stack->level / 2)
+            changes[count++] =
+                fabsf((float)one / stack->poses[a].gain - (float)other / stack->poses[b].gain);
+    }
+    /* The median of whole numbers is coarse, so it only serves to leave the objects out. */
+    double reach = 5 * cf_median(changes, count) + 1.5, sum = 0, used = 0;
+    for (int i = 0; i < count; i++)
+        if (changes[i] <= reach)
+            sum += cf_square(changes[i]), used++;
+    stack->noise = fmaxf((float)sqrt(sum / used / 2), NOISE_LEAST);
+}
+
+double cf_stack_saturation(const cf_stack *stack, const cf_channel *channel)
+{
+    int white = 0;
+    for (int i = 0; i < PROBES; i++) {
+        int x = (int)(scattered(i, M_SQRT2) * stack->width);
+        double y = cf_channel_row(channel, x, (2 * scattered(i, M_PI) - 1) * channel->radius);
+        white += cf_frame_at(&stack->frames[i % stack->count], x,
+                             (int)fmin(fmax(y, 0), stack->height - 1)) >= stack->white;
+    }
+    return (double)white / PROBES;
+}

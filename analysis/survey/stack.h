@@ -1,0 +1,39 @@
+/* The sample of frames from which the survey learns the recording. */
+#ifndef CF_ANALYSIS_SURVEY_STACK_H
+#define CF_ANALYSIS_SURVEY_STACK_H
+
+#include "analysis/channel.h"
+
+enum {
+    CF_STACK_MOST = 32
+};
+
+typedef struct {
+    int count, width, height;
+    cf_frame frames[CF_STACK_MOST];
+    cf_pose poses[CF_STACK_MOST];
+    float level; /* the grey level of the lit part */
+    float noise; /* of one pixel, in grey levels */
+    int white;   /* the level at which the sensor saturates */
+    void *pixels;
+} cf_stack;
+
+/* Whether reading frames out of order costs far more than reading them in order. */
+bool cf_seeks_slowly(const cf_movie *movie);
+
+/* Samples the frames from `first` to `last`. Release the stack even after a failure. */
+cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack, cf_error *error);
+void cf_stack_release(cf_stack *stack);
+
+cf_status cf_stack_transpose(cf_stack *stack, cf_error *error);
+
+/* Row y of a frame with its pose undone. */
+void cf_stack_row(const cf_stack *stack, int index, int y, float *row);
+
+/* Sets stack->noise. Needs the gains. */
+void cf_stack_measure_noise(cf_stack *stack);
+
+/* The share of the bore's pixels that are white. */
+double cf_stack_saturation(const cf_stack *stack, const cf_channel *channel);
+
+#endif

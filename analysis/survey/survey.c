@@ -1,0 +1,295 @@
+/* After the walls and the background, the survey tries the detector on its own frames. The usual
+ * way of looking is kept if it explains the edges that are there. If not, the others are tried:
+ * for blurred rims, for objects that hardly move, and for rims that no single pixel shows. */
+#include "analysis/survey/survey.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/detect/finder.h"
+#include "analysis/numbers.h"
+#include "analysis/survey/background.h"
+#include "analysis/survey/walls.h"
+#include "common/fail.h"
+
+enum {
+    RING_TRIALS = 4,  /* frames on which the slow search for rings is tried */
+    EDGES_ACTIVE = 40 /* unexplained edges in all frames, above which something is there */
+};
+
+/* A way of looking is good enough if it explains this share of the edges; another must find this
+ * many times as much to replace it. */
+static const double EXPLAINED = 0.6, IMPROVEMENT = 1.15;
+/* An edge's slope is this many steps wide at half height when the step suits it. */
+static const float EDGE_STEPS = 4.3F;
+/* Rims whose slope is fewer times the noise of a pixel than this may leave too few edge points. */
+static const float FAINT = 1.6F;
+static const float RING_RADIUS_LEAST = 8;
+
+/* What the detector found in the stack. */
+typedef struct {
+    cf_cover *covers;
+    cf_rim *rims;
+    long count, cover_room, rim_room;
+    double merit; /* whole rims, with the doubtful ones counting for less */
+    double edges, explained;
+} census;
+
+static void census_release(census *c)
+{
+    free(c->covers);
+    free(c->rims);
+    *c = (census){0};
+}
+
+/* Looks at one frame in `stride`. */
+static cf_status take_census(const cf_stack *stack, const cf_ground *ground, int stride, census *c,
+                             cf_error *error)
+{
+    cf_finder finder;
+    cf_status status;
+    c->count = 0, c->merit = 0;
+    CF_STEP(cf_finder_allocate(&finder, ground, error));
+    finder.scene.measures_widths = true;
+    for (int f = 0; f < stack->count; f += stride) {
+        CF_STEP(cf_finder_run(&finder, &stack->frames[f], stack->poses[f], error));
+        if (!cf_grow(&c->covers, &c->cover_room, c->count + finder.count, sizeof *c->covers) ||
+            !cf_grow(&c->rims, &c->rim_room, c->count + finder.count, sizeof *c->rims))
+            CF_STEP(cf_no_memory(error));
+        for (const cf_rim *rim = finder.rims; rim < finder.rims + finder.count; rim++) {
+            c->covers[c->count] = (cf_cover){f, rim->outline};
+            c->rims[c->count++] = *rim;
+            c->merit += rim->in_frame == 1 ? pow(rim->support, 4) : 0;
+        }
+    }
+    c->edges = finder.edges_seen, c->explained = finder.edges_explained;
+done:
+    cf_finder_release(&finder);
+    return status;
+}
+
+static bool leaves_much(const census *c)
+{
+    return c->explained < EXPLAINED * c->edges && c->edges - c->explained > EDGES_ACTIVE;
+}
+
+/* A quantile of the float at `offset` in the rims. */
+static float rim_quantile(const census *c, size_t offset, double share)
+{
+    double values[256];
+    long count = c->count < CF_COUNT(values) ? c->count : CF_COUNT(values);
+    for (long i = 0; i < count; i++) {
+        float value;
+        memcpy(&value, (const char *)&c->rims[i * c->count / count] + offset, sizeof value);
+        values[i] = value;
+    }
+    return (float)cf_quantile(values, count, share);
+}
+
+#define RIM_QUANTILE(census, member, share) rim_quantile(census, offsetof(cf_rim, member), share)
+
+static void set_look(cf_ground *ground, cf_look look)
+{
+    ground->look = look;
+    cf_ground_set_thresholds(ground);
+}
+
+/* Fits the look to the rims that were found, and looks again if that could change much. */
+static cf_status adapt(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+{
+    if (c->count == 0)
+        return CF_OK;
+    cf_look look = ground->look, before = look;
+    look.contrast = RIM_QUANTILE(c, contrast, 0.5);
+    if (!look.mixed) {
+        look.step_across *= RIM_QUANTILE(c, width_across, 0.5) / EDGE_STEPS;
+        look.step_across = cf_maxf(look.step_across, 1);
+        look.step_along *= RIM_QUANTILE(c, width_along, 0.5) / EDGE_STEPS;
+        look.step_along = cf_maxf(look.step_along, look.step_across);
+    }
+    set_look(ground, look);
+    bool changed = look.step_along > 1.2F * before.step_along || leaves_much(c);
+    return changed ? take_census(stack, ground, 1, c, error) : CF_OK;
+}
+
+/* Keeps the look, and its census, if it finds clearly more than `merit`. */
+static cf_status try_look(const cf_stack *stack, cf_ground *ground, cf_look look, int stride,
+                          census *best, cf_error *error)
+{
+    cf_look before = ground->look;
+    census trial = {0};
+    set_look(ground, look);
+    cf_status status = take_census(stack, ground, stride, &trial, error);
+    if (status == CF_OK && trial.merit > IMPROVEMENT * best->merit + 0.5) {
+        census_release(best);
+        *best = trial;
+    } else {
+        census_release(&trial);
+        set_look(ground, before);
+    }
+    return status;
+}
+
+static cf_status try_blurred(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+{
+    static const float STEPS[][2] = {{2, 1}, {2.5F, 2.5F}};
+    for (int k = 0; k < CF_COUNT(STEPS) && leaves_much(c); k++) {
+        cf_look look = ground->look;
+        look.step_along = STEPS[k][0], look.step_across = STEPS[k][1];
+        CF_TRY(try_look(stack, ground, look, 1, c, error));
+    }
+    return CF_OK;
+}
+
+/* Objects that hardly move are part of the background in time, and leave only ghosts. */
+static cf_status try_still(const cf_stack *stack, cf_ground *ground, census *best, cf_error *error)
+{
+    size_t size = (size_t)ground->width * ground->height * sizeof(float);
+    float *in_time = malloc(size);
+    if (!in_time)
+        return cf_no_memory(error);
+    memcpy(in_time, ground->background.values, size);
+    cf_look look = ground->look;
+    census trial = {0};
+    cf_status status;
+    ground->look = (cf_look){.step_along = 1, .step_across = 1};
+    CF_STEP(cf_background_along_axis(&ground->channel, ground->background, error));
+    CF_STEP(cf_ground_derive(ground, error));
+    CF_STEP(take_census(stack, ground, 1, &trial, error));
+    CF_STEP(adapt(stack, ground, &trial, error));
+    /* Stuck objects add to the merit too, so they must also account for more of the edges. */
+    if (trial.merit > IMPROVEMENT * best->merit + 0.5 &&
+        trial.explained * (best->edges + 1) > 2 * best->explained * trial.edges) {
+        census_release(best);
+        *best = trial;
+        trial = (census){0};
+    } else {
+        memcpy(ground->background.values, in_time, size);
+        ground->look = look;
+        CF_STEP(cf_ground_derive(ground, error));
+    }
+done:
+    census_release(&trial);
+    free(in_time);
+    return status;
+}
+
+static cf_status try_rings(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+{
+    int stride = (stack->count + RING_TRIALS - 1) / RING_TRIALS;
+    cf_look look = ground->look;
+    look.ring_least = RING_RADIUS_LEAST;
+    look.ring_most = (float)fmin(ground->channel.radius, fmin(ground->width, ground->height) / 2);
+    census few = {0};
+    cf_status status;
+    CF_STEP(take_census(stack, ground, stride, &few, error));
+    look.step_along = look.step_across = 1;
+    CF_STEP(try_look(stack, ground, look, stride, &few, error));
+    look.mixed = true;
+    CF_STEP(try_look(stack, ground, look, stride, &few, error));
+    if (ground->look.ring_most > 0) {
+        look = ground->look;
+        look.ring_least = cf_maxf(0.75F * RIM_QUANTILE(&few, outline.terms[0], 0), look.ring_least);
+        look.ring_most = cf_minf(1.25F * RIM_QUANTILE(&few, outline.terms[0], 1), look.ring_most);
+        look.contrast = RIM_QUANTILE(&few, contrast, 0.5);
+        set_look(ground, look);
+        CF_STEP(take_census(stack, ground, 1, c, error));
+    }
+done:
+    census_release(&few);
+    return status;
+}
+
+static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+{
+    CF_TRY(take_census(stack, ground, 1, c, error));
+    CF_TRY(adapt(stack, ground, c, error));
+    CF_TRY(try_blurred(stack, ground, c, error));
+    if (leaves_much(c) || stack->count < 3)
+        CF_TRY(try_still(stack, ground, c, error));
+    if (leaves_much(c) || ground->look.contrast < FAINT * ground->noise / ground->level)
+        CF_TRY(try_rings(stack, ground, c, error));
+    return CF_OK;
+}
+
+static void plan_tallies(const census *c, double frames_per_sample, cf_survey *survey)
+{
+    for (int size = 0; size < CF_TALLY_SIZES; size++)
+        survey->tally_stride[size] = 1;
+    long counts[CF_TALLY_SIZES + 2] = {0};
+    for (long i = 0; i < c->count; i++)
+        counts[cf_tally_size(c->rims[i].outline.terms[0]) + 1] += cf_rim_is_clean(&c->rims[i]);
+    for (long i = 0; i < c->count; i++) {
+        float radius = c->rims[i].outline.terms[0];
+        int size = cf_tally_size(radius);
+        double expected = frames_per_sample * (double)(counts[size] + counts[size + 1] + counts[size + 2]);
+        long stride = (long)fmax(expected / cf_tally_sightings_wanted(&survey->ground, radius), 1);
+        for (int k = cf_max(size - 1, 0); k <= cf_min(size + 1, CF_TALLY_SIZES - 1); k++)
+            survey->tally_stride[k] = stride;
+    }
+}
+
+static cf_status find_channel(cf_stack *stack, const cf_settings *settings, cf_survey *survey,
+                              cf_error *error)
+{
+    cf_channel *channel = &survey->ground.channel;
+    CF_TRY(cf_walls_by_hand(settings, stack->width, stack->height, channel, error));
+    if (!channel->by_hand)
+        CF_TRY(cf_walls_direction(stack, channel, error));
+    if (channel->upright)
+        CF_TRY(cf_stack_transpose(stack, error));
+    cf_follow_lamp(stack, &survey->follower);
+    cf_stack_measure_noise(stack);
+    CF_TRY(cf_walls_locate(stack, channel, error));
+    cf_follow_walls(stack, channel, &survey->follower);
+    return CF_OK;
+}
+
+static cf_status lay_ground(const cf_stack *stack, cf_ground *ground, cf_error *error)
+{
+    ground->width = stack->width, ground->height = stack->height;
+    ground->bits = stack->frames[0].bits;
+    ground->level = stack->level, ground->noise = stack->noise;
+    ground->look = (cf_look){.step_along = 1, .step_across = 1};
+    for (int f = 0; f < stack->count; f++)
+        ground->drift = cf_maxf(ground->drift, fabsf(stack->poses[f].dy));
+    ground->background = (cf_image){malloc((size_t)stack->width * stack->height * sizeof(float)),
+                                    stack->width, stack->height};
+    if (!ground->background.values)
+        return cf_no_memory(error);
+    CF_TRY(cf_background_in_time(stack, &ground->channel, ground->background, error));
+    cf_walls_refine(ground->background, &ground->channel);
+    CF_TRY(cf_ground_allocate(ground, error));
+    return cf_ground_derive(ground, error);
+}
+
+cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first, long last,
+                        cf_survey *survey, cf_error *error)
+{
+    cf_ground *ground = &survey->ground;
+    cf_stack stack = {0};
+    census found = {0};
+    cf_status status;
+    *survey = (cf_survey){0};
+    CF_STEP(cf_stack_read(movie, first, last, &stack, error));
+    CF_STEP(find_channel(&stack, settings, survey, error));
+    CF_STEP(lay_ground(&stack, ground, error));
+    CF_STEP(choose_look(&stack, ground, &found, error));
+    if (found.count > 0) {
+        CF_STEP(cf_background_uncover(&stack, &ground->channel, found.covers, found.count,
+                                      3 * ground->look.step_along, ground->background, error));
+        cf_walls_refine(ground->background, &ground->channel);
+        CF_STEP(cf_ground_derive(ground, error));
+    }
+    survey->saturation = cf_stack_saturation(&stack, &ground->channel);
+    plan_tallies(&found, (double)(last - first + 1) / stack.count, survey);
+done:
+    census_release(&found);
+    cf_stack_release(&stack);
+    return status;
+}
+
+void cf_survey_release(cf_survey *survey)
+{
+    cf_ground_release(&survey->ground);
+}

@@ -1,0 +1,24 @@
+/* What is learnt once for each recording, from a sample of its frames. */
+#ifndef CF_ANALYSIS_SURVEY_SURVEY_H
+#define CF_ANALYSIS_SURVEY_SURVEY_H
+
+#include "analysis/calibrate/tally.h"
+#include "analysis/survey/follow.h"
+
+enum {
+    CF_FRAME_SIDE_LEAST = 16
+};
+
+typedef struct {
+    cf_ground ground;
+    cf_follower follower;
+    double saturation;                 /* the share of the bore that is white */
+    long tally_stride[CF_TALLY_SIZES]; /* rims of each size are tallied in one frame of this many */
+} cf_survey;
+
+/* Surveys the frames from `first` to `last`. Release it even after a failure. */
+cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first, long last,
+                        cf_survey *survey, cf_error *error);
+void cf_survey_release(cf_survey *survey);
+
+#endif

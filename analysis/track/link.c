@@ -1,0 +1,243 @@
+/* Frame by frame, each track claims the sighting nearest to where it should be, older tracks first.
+ * A sighting that is left starts a track if the next frames continue it at a possible speed. A
+ * track lives until it should have left the view, so it survives being hidden.
+ *
+ * The tracks are also a clock: when all of them jump by a whole number of steps, frames are
+ * missing from the file, and when none moves, the frame is a copy. */
+#include <stdlib.h>
+
+#include "analysis/numbers.h"
+#include "analysis/track/track.h"
+#include "common/fail.h"
+
+enum {
+    ESTABLISHED = 3,   /* sightings */
+    UNUSUAL_CHAIN = 6, /* sightings that start a track at an unusual speed */
+    YOUNG_UNSEEN = 2,  /* frames for which a track that is not established may be hidden, */
+    OLD_UNSEEN = 400,  /* and one that is */
+    MISSING_MOST = 8   /* frames in a row */
+};
+
+/* A speed follows this share of each miss, so as to keep up with a flow that changes. */
+static const double FOLLOWING = 0.25;
+/* A track keeps time if it moves this far in a frame, to this share of a step. */
+static const double TIMEKEEPER_PX = 1.5, ON_TIME = 0.12;
+
+typedef struct {
+    cf_mark last; /* with the running mean of the radius */
+    double speed, sideways;
+    long sightings;
+    bool ambiguous;
+} track;
+
+typedef struct {
+    double cost;
+    long track, mark;
+} claim;
+
+typedef struct {
+    cf_tracking *tracking;
+    track *tracks;
+    claim *claims;
+    long count, room, claim_room;
+} linker;
+
+/* Where a track should be at a time; returns how far it has then moved. */
+static double expect(const cf_tracking *t, const track *one, double tick, cf_mark *expected)
+{
+    double wait = tick - t->ticks[one->last.frame];
+    *expected = one->last;
+    expected->z += one->speed * wait;
+    expected->offset += one->sideways * fmin(wait, ESTABLISHED);
+    return one->speed * wait;
+}
+
+/* How many tracks that were seen in `previous` have a sighting on time in `frame`, were it at
+ * `tick`. Near misses count for a little less, which decides between members of a train. */
+static double on_time(const linker *l, long previous, long frame, double tick)
+{
+    double votes = 0;
+    for (const track *one = l->tracks; one < l->tracks + l->count; one++) {
+        if (one->last.frame != previous || fabs(one->speed) < TIMEKEEPER_PX)
+            continue;
+        cf_mark expected;
+        double travel = expect(l->tracking, one, tick, &expected);
+        const cf_mark *mark = cf_best_match(l->tracking, frame, &expected, travel);
+        if (mark && fabs(mark->z - expected.z) < ON_TIME * fabs(one->speed))
+            votes += 1 - 0.5 * sqrt(cf_mismatch(&expected, mark, 0));
+    }
+    return votes;
+}
+
+/* By how many frame intervals the frame is later than its time says. */
+static int lateness(const linker *l, long frame)
+{
+    const cf_tracking *t = l->tracking;
+    long previous = cf_next_frame(t, frame, -1);
+    /* Where the file itself has a gap, it knows best. */
+    if (previous < 0 ||
+        fabs(t->ticks[frame] - t->ticks[previous] - (double)(frame - previous)) > 0.3)
+        return 0;
+    double punctual = on_time(l, previous, frame, t->ticks[frame]), most = 3 * punctual;
+    if (2 * punctual > (double)(t->first[previous + 1] - t->first[previous]))
+        return 0;
+    int best = 0;
+    for (int late = (int)fmax((double)(previous - frame), -MISSING_MOST); late <= MISSING_MOST;
+         late++) {
+        /* In a train, a long jump may look like a short one. */
+        double votes = on_time(l, previous, frame, t->ticks[frame] + late) * (1 - 0.03 * abs(late));
+        if (votes > most)
+            most = votes, best = late;
+    }
+    return best;
+}
+
+static int cheapest_first(const void *a, const void *b)
+{
+    const claim *one = a, *other = b;
+    if (one->cost != other->cost)
+        return one->cost < other->cost ? -1 : 1;
+    return one->track != other->track ? (one->track < other->track ? -1 : 1)
+                                      : (one->mark > other->mark) - (one->mark < other->mark);
+}
+
+static void extend(const cf_tracking *t, track *one, cf_mark *mark)
+{
+    double wait = t->ticks[mark->frame] - t->ticks[one->last.frame];
+    double share = fmax(1.0 / (double)one->sightings, FOLLOWING), radius = one->last.radius;
+    one->speed += share * ((mark->z - one->last.z) / wait - one->speed);
+    one->sideways += FOLLOWING * ((mark->offset - one->last.offset) / wait - one->sideways);
+    mark->track = one->last.track;
+    mark->ambiguous = one->ambiguous;
+    one->last = *mark;
+    one->last.radius = radius + share * (mark->radius - radius);
+    one->sightings++;
+}
+
+static bool continue_tracks(linker *l, long frame)
+{
+    cf_tracking *t = l->tracking;
+    long claims = 0, alive = 0;
+    for (long k = 0; k < l->count; k++) {
+        track one = l->tracks[k];
+        cf_mark expected;
+        double travel = expect(t, &one, t->ticks[frame], &expected);
+        bool established = one.sightings >= ESTABLISHED;
+        if (fabs(expected.z) > t->reach + expected.radius ||
+            frame - one.last.frame > 1 + (established ? OLD_UNSEEN : YOUNG_UNSEEN))
+            continue;
+        for (long i = t->first[frame]; i < t->first[frame + 1]; i++) {
+            double cost = cf_mismatch(&expected, &t->marks[i], travel);
+            if (cost > 1)
+                continue;
+            if (!cf_grow(&l->claims, &l->claim_room, claims + 1, sizeof *l->claims))
+                return false;
+            /* The slack grows while a track is hidden, which must not make it the favourite. */
+            cost = cf_square(t->marks[i].z - expected.z) +
+                   cf_square(t->marks[i].offset - expected.offset) +
+                   4 * cf_square(t->marks[i].radius - expected.radius);
+            l->claims[claims++] = (claim){cost + (established ? 0 : 1), alive, i};
+        }
+        l->tracks[alive++] = one;
+    }
+    l->count = alive;
+    if (claims > 1)
+        qsort(l->claims, claims, sizeof *l->claims, cheapest_first);
+    for (const claim *c = l->claims; c < l->claims + claims; c++)
+        if (l->tracks[c->track].last.frame != frame && t->marks[c->mark].track < 0)
+            extend(t, &l->tracks[c->track], &t->marks[c->mark]);
+    return true;
+}
+
+/* How unlike a and b and their successor are; INFINITY unless they begin a chain of this length. */
+static double chain_cost(const cf_tracking *t, const cf_mark *a, const cf_mark *b, double speed,
+                         int length)
+{
+    const cf_mark *last = b, *third = NULL;
+    for (int count = 2; count < length; count++) {
+        long frame = cf_next_frame(t, last->frame, 1);
+        if (frame < 0)
+            return INFINITY;
+        cf_mark expected = *last;
+        double travel = speed * (t->ticks[frame] - t->ticks[last->frame]);
+        expected.z += travel;
+        last = cf_best_match(t, frame, &expected, travel);
+        if (!last)
+            return INFINITY;
+        third = third ? third : last;
+    }
+    return cf_unlikeness(t, a, b, third);
+}
+
+/* The speed with which a sighting starts a track; NAN if it starts none. */
+static double starting_speed(const cf_tracking *t, const cf_mark *a, const cf_pace *pace)
+{
+    long frame = cf_next_frame(t, a->frame, 1);
+    double least = INFINITY, best = NAN;
+    for (long i = frame < 0 ? 0 : t->first[frame]; frame >= 0 && i < t->first[frame + 1]; i++) {
+        const cf_mark *b = &t->marks[i];
+        cf_mark moved = *a;
+        moved.z = b->z;
+        double speed = (b->z - a->z) / (t->ticks[frame] - t->ticks[a->frame]);
+        if (speed < pace->possible[0] || speed > pace->possible[1] ||
+            cf_mismatch(&moved, b, b->z - a->z) > 1)
+            continue;
+        bool usual = speed >= pace->usual[0] && speed <= pace->usual[1];
+        double cost = chain_cost(t, a, b, speed, usual ? pace->chain : UNUSUAL_CHAIN);
+        if (cost < least)
+            least = cost, best = speed;
+    }
+    return best;
+}
+
+static bool start_tracks(linker *l, const cf_pace *paces, long frame)
+{
+    cf_tracking *t = l->tracking;
+    for (cf_mark *mark = t->marks + t->first[frame]; mark < t->marks + t->first[frame + 1];
+         mark++) {
+        const cf_pace *pace = paces;
+        while (mark->radius > pace->radius_most)
+            pace++;
+        if (mark->track >= 0 || !cf_mark_counts(mark) || pace->chain == 0)
+            continue;
+        double speed = starting_speed(t, mark, pace);
+        if (isnan(speed))
+            continue;
+        if (!cf_grow(&l->tracks, &l->room, l->count + 1, sizeof *l->tracks))
+            return false;
+        mark->track = t->tracks++;
+        mark->ambiguous = pace->ambiguous;
+        l->tracks[l->count++] = (track){*mark, speed, 0, 1, pace->ambiguous};
+    }
+    return true;
+}
+
+cf_status cf_link(cf_tracking *t, const cf_pace *paces, bool mend_clock, cf_error *error)
+{
+    /* Chains look ahead, so the ticks of that many frames must always be mended already. */
+    const long ahead = 4 * UNUSUAL_CHAIN;
+    linker l = {.tracking = t};
+    double shift = 0;
+    long mended = 0;
+    bool ok = true;
+    t->tracks = 0;
+    for (long i = 0; i < t->count; i++)
+        t->marks[i].track = -1, t->marks[i].ambiguous = false;
+    for (long frame = 0; ok && frame < t->frames; frame++) {
+        for (; mended < t->frames && mended < frame + ahead; mended++)
+            t->ticks[mended] += shift;
+        if (t->repeats[frame])
+            continue;
+        int late = mend_clock ? lateness(&l, frame) : 0;
+        for (long k = frame; late && k < mended; k++)
+            t->ticks[k] += late;
+        shift += late;
+        t->dropped_frames += late > 0 ? late : 0;
+        t->repeats[frame] = late < 0 && late == cf_next_frame(t, frame, -1) - frame;
+        if (!t->repeats[frame])
+            ok = continue_tracks(&l, frame) && start_tracks(&l, paces, frame);
+    }
+    free(l.tracks);
+    free(l.claims);
+    return ok ? CF_OK : cf_no_memory(error);
+}

@@ -1,0 +1,161 @@
+#include "analysis/track/track.h"
+
+#include <stdlib.h>
+
+#include "analysis/numbers.h"
+#include "common/fail.h"
+
+/* What is allowed: pixels, plus a share of the radius, plus a share of the way travelled. */
+static const double Z_SLACK[3] = {1.5, 0.15, 0.04}, OFFSET_SLACK[3] = {1, 0.12, 0.02};
+static const double RADIUS_SLACK[3] = {0.5, 0.08, 0};
+/* Differences below this are the pixels' and not the objects'. */
+static const double ALIKE_PX = 0.012;
+/* What stays within this many pixels for this many frames, and this share of them, is stuck. */
+static const double STUCK_PX = 2.5, STUCK_SHARE = 0.25;
+
+enum {
+    STUCK_FRAMES = 20,
+    STUCK_UNSEEN = 12 /* frames for which a stuck object may be hidden */
+};
+
+long cf_next_frame(const cf_tracking *tracking, long frame, int way)
+{
+    do
+        frame += way;
+    while (frame >= 0 && frame < tracking->frames && tracking->repeats[frame]);
+    return frame < tracking->frames ? frame : -1;
+}
+
+static double share_of(double miss, const double slack[3], double radius, double travel)
+{
+    return miss / (slack[0] + slack[1] * radius + slack[2] * travel);
+}
+
+double cf_mismatch(const cf_mark *expected, const cf_mark *mark, double travel)
+{
+    double radius = expected->radius, way = fabs(travel);
+    double along = cf_square(share_of(mark->z - expected->z, Z_SLACK, radius, way));
+    if (along > 1 || !cf_mark_counts(mark))
+        return INFINITY;
+    return along + cf_square(share_of(mark->offset - expected->offset, OFFSET_SLACK, radius, way)) +
+           cf_square(share_of(mark->radius - radius, RADIUS_SLACK, radius, way));
+}
+
+const cf_mark *cf_best_match(const cf_tracking *tracking, long frame, const cf_mark *expected,
+                             double travel)
+{
+    const cf_mark *best = NULL;
+    double least = 1;
+    for (long i = tracking->first[frame]; i < tracking->first[frame + 1]; i++) {
+        double mismatch = cf_mismatch(expected, &tracking->marks[i], travel);
+        if (mismatch < least)
+            least = mismatch, best = &tracking->marks[i];
+    }
+    return best;
+}
+
+/* With the noise unknown, the likelihood of a difference goes as 1 over its size. */
+double cf_unlikeness(const cf_tracking *tracking, const cf_mark *a, const cf_mark *b,
+                     const cf_mark *c)
+{
+    const double *ticks = tracking->ticks, least = ALIKE_PX * ALIKE_PX;
+    double radius = cf_square(a->radius - b->radius), offset = cf_square(a->offset - b->offset);
+    if (!c)
+        return log((radius + least) * (offset + least));
+    double share = (ticks[b->frame] - ticks[a->frame]) / (ticks[c->frame] - ticks[a->frame]);
+    double bend = cf_square(b->z - a->z - share * (c->z - a->z));
+    radius = (radius + cf_square(b->radius - c->radius)) / 2;
+    offset = (offset + cf_square(b->offset - c->offset)) / 2;
+    return log((radius + least) * (offset + least) * (bend + least));
+}
+
+/* Noise never lets two frames give the very same numbers, unless one is a copy. */
+static void find_copies(cf_tracking *t)
+{
+    for (long frame = 1; frame < t->frames; frame++) {
+        long count = t->first[frame + 1] - t->first[frame];
+        bool same = count > 0 && count == t->first[frame] - t->first[frame - 1];
+        for (long i = t->first[frame]; same && i < t->first[frame + 1]; i++) {
+            const cf_mark *a = &t->marks[i], *b = a - count;
+            same = a->z == b->z && a->offset == b->offset && a->radius == b->radius;
+        }
+        t->repeats[frame] = same || !(t->ticks[frame] > t->ticks[frame - 1]);
+    }
+}
+
+/* The next sighting at the place of `start`, after `mark`; NULL if there is none soon. */
+static cf_mark *stays(const cf_tracking *t, const cf_mark *start, const cf_mark *mark, long unseen)
+{
+    long end = mark->frame + 1 + unseen < t->frames ? mark->frame + 1 + unseen : t->frames;
+    for (long i = t->first[mark->frame + 1]; i < t->first[end]; i++) {
+        cf_mark *next = &t->marks[i];
+        if (fabs(next->z - start->z) < STUCK_PX && fabs(next->offset - start->offset) < STUCK_PX &&
+            fabs(next->radius - start->radius) < STUCK_PX)
+            return next;
+    }
+    return NULL;
+}
+
+static void find_stuck(cf_tracking *t)
+{
+    double needed = fmax(STUCK_FRAMES, STUCK_SHARE * (double)t->frames);
+    for (cf_mark *start = t->marks; start < t->marks + t->count; start++) {
+        if (start->track == 0 || !stays(t, start, start, 1))
+            continue;
+        long count = 0, last = start->frame;
+        for (cf_mark *mark = start; mark; mark = stays(t, start, mark, STUCK_UNSEEN)) {
+            mark->track = 0; /* visited */
+            last = mark->frame;
+            count++;
+        }
+        /* A regular train also puts an object in the same place now and then. */
+        if ((double)count >= needed && 5 * count > 3 * (last - start->frame))
+            for (cf_mark *mark = start; mark; mark = stays(t, start, mark, STUCK_UNSEEN))
+                mark->stuck = true;
+    }
+}
+
+static void take_out_repeats(cf_tracking *t)
+{
+    t->repeated_frames = 0;
+    for (long frame = 0; frame < t->frames; frame++) {
+        bool moving = false;
+        for (long i = t->first[frame]; t->repeats[frame] && i < t->first[frame + 1]; i++) {
+            t->marks[i].repeated = !t->marks[i].stuck;
+            moving |= t->marks[i].repeated;
+        }
+        t->repeated_frames += moving;
+    }
+}
+
+cf_status cf_track(cf_tracking *t, cf_error *error)
+{
+    cf_pace paces[CF_PACES_MOST];
+    cf_status status;
+    t->first = calloc(t->frames + 1, sizeof *t->first);
+    t->repeats = calloc(t->frames, sizeof *t->repeats);
+    if (!t->first || !t->repeats)
+        CF_STEP(cf_no_memory(error));
+    for (long i = 0; i < t->count; i++) {
+        t->first[t->marks[i].frame + 1]++;
+        t->marks[i].track = -1;
+    }
+    for (long frame = 0; frame < t->frames; frame++)
+        t->first[frame + 1] += t->first[frame];
+    find_copies(t);
+    find_stuck(t);
+    take_out_repeats(t);
+    CF_STEP(cf_find_paces(t, paces, error));
+    double end = t->ticks[t->frames - 1];
+    CF_STEP(cf_link(t, paces, true, error));
+    /* Tracks could not start across the faults in the clock that are now mended. */
+    if (t->dropped_frames > 0 || t->ticks[t->frames - 1] != end) {
+        take_out_repeats(t);
+        CF_STEP(cf_link(t, paces, false, error));
+    }
+done:
+    free(t->first);
+    free(t->repeats);
+    t->first = NULL, t->repeats = NULL;
+    return status;
+}

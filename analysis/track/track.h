@@ -1,0 +1,78 @@
+/* Linking sightings into tracks. Lengths are in pixels, and times in frame intervals. */
+#ifndef CF_ANALYSIS_TRACK_TRACK_H
+#define CF_ANALYSIS_TRACK_TRACK_H
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "capflow/status.h"
+
+typedef struct {
+    long frame;
+    double z, offset, radius; /* z runs to the right */
+    bool cut;
+    bool stuck, repeated; /* either takes it out */
+    bool ambiguous;
+    long track; /* -1 for none; tracks are numbered as they begin, with gaps */
+} cf_mark;
+
+typedef struct {
+    cf_mark *marks; /* in order of frame */
+    long count, frames;
+    long *first;   /* each frame's first mark, and one entry more */
+    double *ticks; /* each frame's time, which linking corrects */
+    bool *repeats; /* whether a frame is a copy of the one before */
+    double reach;  /* the view runs from -reach to reach */
+
+    int direction;     /* given by the user as 1 or -1; else 0, until linking sets it */
+    double mean_speed; /* of the liquid; NAN if unknown */
+
+    long tracks, dropped_frames, repeated_frames;
+} cf_tracking;
+
+/* Needs the marks, the ticks and what the user gave; fills in the rest. */
+cf_status cf_track(cf_tracking *tracking, cf_error *error);
+
+/* The rest is shared by the files of this folder. */
+
+static inline bool cf_mark_counts(const cf_mark *mark)
+{
+    return !mark->stuck && !mark->repeated;
+}
+
+/* The next frame, either way, that is no copy; -1 if there is none. */
+long cf_next_frame(const cf_tracking *tracking, long frame, int way);
+
+/* How far a sighting is from where it was expected after moving `travel`, as a share of what is
+ * allowed; above 1 it is another object. */
+double cf_mismatch(const cf_mark *expected, const cf_mark *mark, double travel);
+
+/* The mark of a frame that best matches; NULL if none does. */
+const cf_mark *cf_best_match(const cf_tracking *tracking, long frame, const cf_mark *expected,
+                             double travel);
+
+/* How unlike each other three successive sightings are: the lower, the surer that they are one
+ * object. `c` may be NULL. */
+double cf_unlikeness(const cf_tracking *tracking, const cf_mark *a, const cf_mark *b,
+                     const cf_mark *c);
+
+/* The speeds at which the objects of one size move. */
+typedef struct {
+    double radius_most;
+    double speed;
+    double usual[2], possible[2]; /* least and greatest */
+    int chain;                    /* sightings that start a track; 0 if nothing can be linked */
+    bool ambiguous;
+} cf_pace;
+
+enum {
+    CF_PACES_MOST = 8
+};
+
+/* Stores a pace for each size, from small to large, and sets the direction if it is not given. */
+cf_status cf_find_paces(cf_tracking *tracking, cf_pace paces[CF_PACES_MOST], cf_error *error);
+
+/* Links the marks. With `mend_clock`, it also finds the frames that are missing or repeated. */
+cf_status cf_link(cf_tracking *tracking, const cf_pace *paces, bool mend_clock, cf_error *error);
+
+#endif

@@ -1,0 +1,78 @@
+#include <math.h>
+#include <stdio.h>
+
+#include "analysis/results/results.h"
+#include "cli/commands.h"
+#include "common/files.h"
+
+static void print_classes(const cf_analysis *analysis)
+{
+    const cf_size_class *c;
+    for (int k = 0; (c = cf_analysis_size_class(analysis, k)); k++) {
+        printf("%5ld of radius %.4g um, offset %.3f um, velocity %.5g mm/s\n", c->n_objects,
+               c->radius_um, c->offset_um, c->velocity_mm_s);
+        printf("      d = %.4f +- %.4f, eps = %.4f +- %.4f, ", c->d, c->d_err, c->eps, c->eps_err);
+        if (isnan(c->V))
+            puts("V needs --flow-rate");
+        else
+            printf("V = %.4f +- %.4f\n", c->V, c->V_err);
+    }
+}
+
+static cf_status print_result(const cli_call *call, const cf_analysis *analysis, cf_error *error)
+{
+    cli_end_progress();
+    if (call->json) {
+        json_t *summary = cf_results_summary(analysis);
+        if (!summary)
+            return cf_no_memory(error);
+        cli_print_json(summary);
+        return CF_OK;
+    }
+    printf("%ld objects in %ld frames; the walls are %.4g um apart\n", analysis->object_count,
+           (long)analysis->record.facts.frames, cf_results_measured_bore_um(analysis));
+    print_classes(analysis);
+    printf("Results are in %s\n", call->output);
+    return CF_OK;
+}
+
+static cf_status analyze(const cli_call *call, cf_error *error)
+{
+    cf_movie *movie = NULL;
+    cf_analysis *analysis = NULL;
+    cf_status status;
+    CF_STEP(cf_movie_open(call->operand, call->settings, &movie, error));
+    /* Whatever can be wrong with the command is found before the long work. */
+    CF_STEP(cf_analysis_check(movie, call->settings, error));
+    CF_STEP(cf_make_folder(call->output, error));
+    CF_STEP(cf_analyze(movie, call->settings, call->monitor, &analysis, error));
+    CF_STEP(cf_analysis_write(analysis, call->output, error));
+    if (!cli_option_text(call, "no-pictures"))
+        CF_STEP(cf_analysis_draw(analysis, movie, call->settings, call->output, error));
+    CF_STEP(print_result(call, analysis, error));
+done:
+    cf_analysis_free(analysis);
+    cf_movie_close(movie);
+    return status;
+}
+
+static const cli_option OPTIONS[] = {
+    {"no-pictures", NULL, "Write only the tables and the summary"},
+    {0},
+};
+
+const cli_command cli_analyze = {
+    .name = "analyze",
+    .operand = "RECORDING",
+    .output = "DIR",
+    .summary = "Measure the objects in a recording",
+    .details =
+        "Finds the walls and the objects unaided, and writes detections.csv, objects.csv and\n"
+        "summary.json, with pictures for checking them by eye. It needs the frame rate and the\n"
+        "pixel size or the bore, unless the recording states them. V also needs the flow rate.",
+    .example = "capflow analyze drops.tif --fps 3030 --pixel-size 1.085 --flow-rate 40 -o results",
+    .groups = CF_GROUP_READ | CF_GROUP_DETECT | CF_GROUP_FLOW | CF_GROUP_FLUIDS | CF_GROUP_NUMBERS |
+              CF_GROUP_DRAW | CF_GROUP_WORK,
+    .options = OPTIONS,
+    .run = analyze,
+};
