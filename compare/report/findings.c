@@ -8,9 +8,13 @@ enum {
     MOST_LISTED = 8
 };
 
+/* Chance alone seldom brings the share of rows that agree below this. */
+static const double BY_CHANCE = 0.9;
+
 typedef struct {
     long rows, residuals, tested, close; /* with a residual; with a z; with a small z */
     double relative_residuals;           /* their sum */
+    long far; /* with a z that chance does not explain */
     long agree, disagree, undecided, failed, incomplete, warned;
 } tally;
 
@@ -46,6 +50,7 @@ static void count_row(tally *t, const cf_row *row)
     t->relative_residuals += isnan(row->residual) ? 0 : row->residual / row->V_model;
     t->tested += !isnan(row->z);
     t->close += !isnan(row->z) && !velocity_differs(row);
+    t->far += fabs(row->z) > 2 * CF_SIGMAS;
     t->agree += strcmp(row->verdict.word, "agree") == 0;
     t->disagree += position_differs(row);
     t->undecided += position_undecided(row);
@@ -123,7 +128,7 @@ void cf_html_findings(FILE *out, const cf_comparison *comparison)
           "<div class=\"cards\">\n",
           out);
 
-    open_card(out, "Velocity", t.close, t.tested, "agree", t.close < t.tested);
+    open_card(out, "Velocity", t.close, t.tested, "agree", t.far > 0 || t.close < BY_CHANCE * t.tested);
     write_bias(out, &t);
     fputs(t.tested ? "A row agrees if it is within two standard errors; one in twenty misses that "
                      "by chance.</p>\n"

@@ -1,6 +1,7 @@
 /* The columns of the tables that people read, and how their numbers are rounded. */
 #include <assert.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "compare/report/report.h"
 
@@ -65,7 +66,8 @@ const char *cf_shown_cell(const cf_shown_column *column, const cf_row *row, char
         snprintf(room, CF_CELL_ROOM, "%.*f ± %.*f", decimals, value, decimals,
                  fmax(error, pow(10, -MOST_DECIMALS)));
     } else {
-        snprintf(room, CF_CELL_ROOM, column->format, value + 0.0);
+        snprintf(room, CF_CELL_ROOM, column->format, value);
     }
-    return room;
+    /* A value that rounds to zero has no sign. */
+    return room + (room[0] == '-' && strtod(room, NULL) == 0);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/files.h"
 #include "compare/rows/rows.h"
 
 /* Rows share their curves if lambda, phi and La agree to this share, which allows for a few degrees
@@ -97,7 +98,9 @@ static int number_pairs(const cf_comparison *c, long first, int *pair_of)
 
 static cf_status split_name(cf_comparison *c, long first, int *pair_of, cf_error *error)
 {
-    const char *name = *c->rows[first].series ? c->rows[first].series : c->title;
+    const char *name = c->rows[first].series, *extension = cf_path_extension(c->title);
+    if (!*name)
+        name = cf_comparison_text(c, "%.*s", (int)(extension - c->title) - (*extension != 0), c->title);
     int pairs = number_pairs(c, first, pair_of);
     bool survey = pairs > MOST_PAIRS;
     for (int pair = 1; pair <= (survey ? 1 : pairs); pair++) {
@@ -209,8 +212,7 @@ void cf_ask_size_curves(cf_series *series, cf_solves *solves)
         problem.d = SMALLEST + (LARGEST - SMALLEST) * i / (CF_CURVE_SIZES - 1);
         extend(&series->centred, solves, CF_SOLVE_VELOCITY, problem, 0);
     }
-    if (series->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) &&
-        problem.Re + problem.Ca > 0)
+    if (series->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) && problem.Re + problem.Ca > 0)
         ask_equilibria(series, solves);
 }
 
