@@ -19,7 +19,7 @@ enum {
 };
 
 typedef struct {
-    const char *path; /* NULL until it is open */
+    const char *path;       /* NULL until it is open */
     char work[CF_PATH_MAX]; /* this run's own, so that a dying earlier run cannot write there */
     int lock;
 } cf_folder;

@@ -53,6 +53,8 @@ static cf_status read_row(const cf_plan *plan, long index, const cf_settings *se
     cf_plan_row *row = &plan->rows[index];
     CF_TRY(cf_settings_copy(settings, &row->settings, error));
     cf_error fault;
+    if (plan->table && cf_table_check_row(plan->table, index, &fault) != CF_OK)
+        CF_TRY(cf_plan_add_fault(row, &fault, error));
     for (int column = 0; plan->table && column < cf_table_columns(plan->table); column++)
         if (cf_table_apply(plan->table, index, column, row->settings, &fault) != CF_OK)
             CF_TRY(cf_plan_add_fault(row, &fault, error));
@@ -91,7 +93,7 @@ static const char *carried_prefix(const cf_table *table, int column, bool measur
                                   bool in_place)
 {
     const char *name = cf_table_name(table, column);
-    if (!name)
+    if (!name || (measurements && strcmp(name, "quality_flags") == 0))
         return "";
     if ((measurements && is_measured(name)) || strcmp(name, "synthetic") == 0)
         return NULL;
@@ -137,7 +139,8 @@ static cf_status name_row(const cf_plan *plan, long index, bool measurements, cf
     if (recording || measurements)
         return CF_OK;
     cf_error fault;
-    cf_error_set(&fault, CF_BAD_SETTING, "row %ld names no recording; fill it in, or remove the row",
+    cf_error_set(&fault, CF_BAD_SETTING,
+                 "row %ld names no recording; fill it in, or remove the row",
                  cf_table_line(plan->table, index));
     return cf_plan_add_fault(row, &fault, error);
 }
@@ -225,8 +228,8 @@ cf_measurement cf_plan_measurement(const cf_plan *plan, long index)
     const cf_plan_row *row = &plan->rows[index];
     const cf_table *table = plan->table;
     for (int i = 0; i < plan->n_carried; i++)
-        plan->cells[i] =
-            (cf_cell){plan->carried[i].header, cf_table_text(table, index, plan->carried[i].column)};
+        plan->cells[i] = (cf_cell){plan->carried[i].header,
+                                   cf_table_text(table, index, plan->carried[i].column)};
     cf_measurement known = {
         .name = row->name,
         .series = cf_settings_text(row->settings, "series"),

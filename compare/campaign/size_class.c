@@ -5,7 +5,7 @@
 
 #define MEMBER(name)                                                                               \
     {                                                                                              \
-        #name, offsetof(cf_size_class, name)                                                       \
+#name, offsetof(cf_size_class, name)                                                       \
     }
 
 static const struct {

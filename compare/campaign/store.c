@@ -72,9 +72,9 @@ void cf_store_set_key(json_t *state, const char *stage, uint64_t key)
     json_object_set_new(json_object_get(state, "keys"), stage, as_hex(key));
 }
 
-void cf_store_forget(json_t *state, const char *name)
+void cf_store_expect(json_t *state, const char *name)
 {
-    json_object_del(json_object_get(state, "files"), name);
+    json_object_set_new(json_object_get(state, "files"), name, json_null());
 }
 
 static bool checksum(const char *path, uint64_t *hash)
@@ -116,6 +116,8 @@ static bool files_are_intact(const char *folder, const json_t *state)
     json_object_foreach (json_object_get(state, "files"), name, sum) {
         char path[CF_PATH_MAX];
         uint64_t hash = 0;
+        if (json_is_null(sum))
+            continue;
         if (cf_path(path, NULL, "%s/%s", folder, name) != CF_OK || !checksum(path, &hash) ||
             !equals_hex(sum, hash))
             return false;
@@ -138,9 +140,8 @@ static cf_status move_file(const char *from, const char *to, const char *name, c
     CF_TRY(cf_path(source, error, "%s/%s", from, name));
     CF_TRY(cf_path(target, error, "%s/%s", to, name));
     if (cf_is_file(source) && rename(source, target) != 0)
-        return cf_fail(error, CF_WRITE_FAILED,
-                       "cannot write %s: %s; choose another folder with -o", target,
-                       strerror(errno));
+        return cf_fail(error, CF_WRITE_FAILED, "cannot write %s: %s; choose another folder with -o",
+                       target, strerror(errno));
     return CF_OK;
 }
 
@@ -183,6 +184,8 @@ cf_status cf_store_load(const cf_store *store, json_t **state, cf_error *error)
     bool restored = false;
     CF_TRY(move_all(store->stale, store->current, &restored, error));
     CF_TRY(read_state(store->current, state, error));
+    if (*state)
+        (void)cf_folder_sweep(store->current, NULL);
     if (!files_are_intact(store->current, *state)) {
         json_decref(*state);
         *state = NULL;

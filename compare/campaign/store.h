@@ -31,8 +31,8 @@ json_t *cf_store_new_state(void);
 bool cf_store_has_key(const json_t *state, const char *stage, uint64_t key);
 void cf_store_set_key(json_t *state, const char *stage, uint64_t key);
 
-/* Takes a file off the list, so that the next commit removes it. */
-void cf_store_forget(json_t *state, const char *name);
+/* Lists a file that is written in place, and so has no checksum. */
+void cf_store_expect(json_t *state, const char *name);
 
 /* Adds the files of the work folder to `state`, and makes both current. */
 cf_status cf_store_commit(const cf_store *store, json_t *state, cf_error *error);

@@ -1,0 +1,91 @@
+/* cf_run_check: every fault that shows before measuring. */
+#include "capflow/compare.h"
+
+#include <math.h>
+
+#include "common/json.h"
+#include "compare/campaign/job.h"
+#include "compare/campaign/tasks.h"
+#include "compare/figure/figure.h"
+
+static cf_status take_findings(const cf_job *job, cf_plan_row *row, const json_t *findings,
+                               size_t task, cf_error *error)
+{
+    const json_t *reply = NULL;
+    cf_error fault;
+    if (cf_task_result(findings, task, &reply, &fault) != CF_OK)
+        return cf_plan_add_fault(row, &fault, error);
+    size_t i = 0;
+    json_t *item = NULL;
+    json_array_foreach (json_object_get(reply, "warnings"), i, item)
+        cf_warn(job->monitor, "%s: %s", row->name, json_string_value(item));
+    const json_t *faults = json_object_get(reply, "faults");
+    for (i = 0; i < json_array_size(faults); i++)
+        if (cf_task_result(faults, i, NULL, &fault) != CF_OK)
+            CF_TRY(cf_plan_add_fault(row, &fault, error));
+    return CF_OK;
+}
+
+static cf_status inspect_recordings(cf_job *job, cf_error *error)
+{
+    json_t *requests = json_array(), *findings = NULL;
+    cf_plan_row *rows = job->plan.rows, *end = rows + job->plan.count;
+    for (const cf_plan_row *row = rows; row < end; row++) {
+        const char *recording = cf_settings_text(row->settings, "recording");
+        if (recording)
+            json_array_append_new(requests, cf_inspect_request(recording, row->settings));
+    }
+    cf_status status;
+    CF_STEP(cf_pool_map(job->pool, &cf_inspect_task, "recordings", requests, &findings, error));
+    size_t task = 0;
+    for (cf_plan_row *row = rows; row < end; row++)
+        if (cf_settings_text(row->settings, "recording"))
+            CF_STEP(take_findings(job, row, findings, task++, error));
+done:
+    json_decref(findings);
+    json_decref(requests);
+    return status;
+}
+
+static cf_status list_rows(cf_job *job, cf_error *error)
+{
+    cf_results *results = NULL;
+    cf_status status;
+    CF_STEP(cf_results_create(job->plan.count, &results, error));
+    for (const cf_plan_row *row = job->plan.rows; row < job->plan.rows + job->plan.count; row++)
+        CF_STEP(cf_results_add(results,
+                               &(cf_result_row){.name = row->name,
+                                                .series = cf_settings_text(row->settings, "series"),
+                                                .n_objects = -1,
+                                                .d = NAN,
+                                                .eps = NAN,
+                                                .V = NAN,
+                                                .V_model = NAN,
+                                                .z = NAN,
+                                                .status = row->faults ? row->faults : "ok",
+                                                .failed = row->faults != NULL},
+                               error));
+    job->results = results;
+    results = NULL;
+done:
+    cf_results_free(results);
+    return status;
+}
+
+static cf_status check(cf_job *job, cf_error *error)
+{
+    CF_TRY(cf_plan_recordings(&job->plan, job->input, job->settings, job->monitor, error));
+    CF_TRY(inspect_recordings(job, error));
+    CF_TRY(list_rows(job, error));
+    cf_status status = cf_job_verdict(job, error);
+    CF_TRY(cf_gnuplot_check(error));
+    return status;
+}
+
+cf_status cf_run_check(const char *input, const cf_settings *settings, const cf_monitor *monitor,
+                       cf_results **results, cf_error *error)
+{
+    static const cf_task_kind *const kinds[] = {&cf_inspect_task, NULL};
+    cf_job job = {.input = input, .settings = settings, .monitor = monitor};
+    return cf_job_lead(&job, kinds, check, results, error);
+}

@@ -1,0 +1,65 @@
+/* cf_compare: a table of measurements to a report. */
+#include "capflow/compare.h"
+
+#include <math.h>
+
+#include "compare/campaign/job.h"
+
+/* More objects than any recording holds, and well within a long. */
+static const double MOST_OBJECTS = 1e9;
+
+static cf_status read_cell(const cf_job *job, long index, const char *name, double least,
+                           double *value, cf_error *error)
+{
+    const cf_table *table = job->plan.table;
+    int column = cf_table_find(table, name);
+    cf_error fault;
+    cf_status status = cf_table_number(table, index, column, value, &fault);
+    if (status == CF_OK && (isinf(*value) || *value < least))
+        status = cf_fail(&fault, CF_BAD_SETTING, "row %ld, column %s: must be %s, not %g",
+                         cf_table_line(table, index), name,
+                         isinf(*value) ? "finite" : "zero or more", *value);
+    if (status == CF_OK)
+        return CF_OK;
+    *value = NAN;
+    return cf_plan_add_fault(&job->plan.rows[index], &fault, error);
+}
+
+static cf_status add_row(cf_job *job, long index, cf_error *error)
+{
+    cf_measurement row = cf_plan_measurement(&job->plan, index);
+    cf_size_class *size = &row.measured;
+    /* These two are settings, which the plan has read. */
+    size->d = cf_settings_number(row.settings, "d");
+    size->eps = cf_settings_number(row.settings, "eps");
+    double objects = NAN;
+    CF_TRY(read_cell(job, index, "d_err", 0, &size->d_err, error));
+    CF_TRY(read_cell(job, index, "eps_err", 0, &size->eps_err, error));
+    CF_TRY(read_cell(job, index, "V", -INFINITY, &size->V, error));
+    CF_TRY(read_cell(job, index, "V_err", 0, &size->V_err, error));
+    CF_TRY(read_cell(job, index, "n_objects", 0, &objects, error));
+    size->n_objects = objects <= MOST_OBJECTS ? lround(objects) : -1;
+    row.failure = job->plan.rows[index].faults;
+    return cf_job_add(job, row, error);
+}
+
+static cf_status compare(cf_job *job, cf_error *error)
+{
+    CF_TRY(cf_plan_measurements(&job->plan, job->input,
+                                cf_folder_has_table(job->output, job->input), job->settings,
+                                job->monitor, error));
+    CF_TRY(cf_job_open(job, error));
+    for (long i = 0; i < job->plan.count; i++)
+        CF_TRY(add_row(job, i, error));
+    CF_TRY(cf_comparison_predict(job->comparison, job->pool, job->settings, job->monitor, error));
+    CF_TRY(cf_job_write(job, error));
+    return cf_job_verdict(job, error);
+}
+
+cf_status cf_compare(const char *table, const char *folder, const cf_settings *settings,
+                     const cf_monitor *monitor, cf_results **results, cf_error *error)
+{
+    static const cf_task_kind *const kinds[] = {&cf_solve_task, NULL};
+    cf_job job = {.input = table, .output = folder, .settings = settings, .monitor = monitor};
+    return cf_job_lead(&job, kinds, compare, results, error);
+}

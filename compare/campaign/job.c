@@ -1,0 +1,104 @@
+#include "compare/campaign/job.h"
+
+#include "compare/figure/figure.h"
+
+typedef struct {
+    cf_job *job;
+    cf_job_body *body;
+} call;
+
+static cf_status lead(cf_pool *pool, void *user, cf_error *error)
+{
+    const call *self = user;
+    self->job->pool = pool;
+    return self->body(self->job, error);
+}
+
+cf_status cf_job_lead(cf_job *job, const cf_task_kind *const *kinds, cf_job_body *body,
+                      cf_results **results, cf_error *error)
+{
+    cf_status status =
+        cf_pool_lead(kinds, job->settings, job->monitor, lead, &(call){job, body}, error);
+    /* Only now have the workers stopped writing. */
+    cf_folder_close(&job->folder);
+    cf_comparison_free(job->comparison);
+    cf_plan_free(&job->plan);
+    if (results)
+        *results = job->results;
+    else
+        cf_results_free(job->results);
+    return status;
+}
+
+cf_status cf_job_open(cf_job *job, cf_error *error)
+{
+    CF_TRY(cf_gnuplot_check(error));
+    CF_TRY(cf_folder_open(&job->folder, job->output, job->input, job->monitor, error));
+    return cf_comparison_create(job->plan.table ? cf_path_name(job->input) : job->plan.rows[0].name,
+                                &job->comparison, error);
+}
+
+cf_status cf_job_add(cf_job *job, cf_measurement row, cf_error *error)
+{
+    cf_error fault;
+    cf_flow flow;
+    if (!row.failure) {
+        if (cf_flow_from_settings(row.settings, row.measured.bore_um, row.measured.bore_err_um,
+                                  &flow, &fault) == CF_OK)
+            row.flow = flow;
+        else
+            row.failure = fault.message;
+    }
+    return cf_comparison_add(job->comparison, &row, error);
+}
+
+cf_status cf_job_write(cf_job *job, cf_error *error)
+{
+    CF_TRY(cf_pool_check(job->pool, error));
+    CF_TRY(cf_comparison_write(job->comparison, job->output, job->settings, job->monitor, error));
+    long count = cf_comparison_rows(job->comparison);
+    cf_results *results = NULL;
+    cf_status status;
+    CF_STEP(cf_results_create(count, &results, error));
+    for (long i = 0; i < count; i++) {
+        cf_outcome row = cf_comparison_outcome(job->comparison, i);
+        CF_STEP(cf_results_add(results,
+                               &(cf_result_row){.name = row.name,
+                                                .series = row.series,
+                                                .n_objects = row.n_objects,
+                                                .d = row.d,
+                                                .eps = row.eps,
+                                                .V = row.V,
+                                                .V_model = row.V_model,
+                                                .z = row.z,
+                                                .model = row.model,
+                                                .verdict = row.verdict,
+                                                .status = row.status,
+                                                .failed = row.failed},
+                               error));
+    }
+    job->results = results;
+    results = NULL;
+done:
+    cf_results_free(results);
+    return status;
+}
+
+cf_status cf_job_verdict(const cf_job *job, cf_error *error)
+{
+    const cf_results *results = job->results;
+    for (long i = 0; i < results->count; i++) {
+        const cf_result_row *row = &results->rows[i];
+        if (row->failed && !job->plan.table)
+            return cf_fail(error,
+                           job->plan.rows[0].faults ? job->plan.rows[0].status : CF_SOLVE_FAILED,
+                           "%s", row->status);
+        if (row->failed)
+            cf_warn(job->monitor, "%s: %s", row->name, row->status);
+    }
+    if (results->failures == 0)
+        return CF_OK;
+    return cf_fail(error, CF_SOME_FAILED,
+                   "%ld of %ld rows failed, for the reasons above; mend them and run again",
+                   results->failures, results->count);
+}

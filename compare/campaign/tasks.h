@@ -1,0 +1,27 @@
+/* What a worker does with one recording. */
+#ifndef CF_COMPARE_TASKS_H
+#define CF_COMPARE_TASKS_H
+
+#include "compare/campaign/folder.h"
+#include "compare/pool/pool.h"
+
+/* Requests. New references. `name` is the folder under recordings/. */
+json_t *cf_inspect_request(const char *recording, const cf_settings *settings);
+json_t *cf_measure_request(const cf_settings *settings, const cf_folder *folder, const char *name);
+
+/* Opens the recording and reads its first and last frames. Replies {format, width, height, frames,
+ * bits, fps, playback_fps, pixel_size_um, warnings, faults}, where the faults would stop a
+ * measurement and are each {status, message}. */
+extern const cf_task_kind cf_inspect_task;
+
+/* Brings the stored measurement up to date without opening the recording. Replies with the
+ * measurement, {classes, warnings, synthetic}, or with {bytes} to read if that cannot be done. */
+extern const cf_task_kind cf_refresh_task;
+
+/* Measures the recording on the request's "threads", stores the measurement and replies with it. */
+extern const cf_task_kind cf_measure_task;
+
+/* Draws the request's "outlines", an array for each size class, over a stored frame. */
+extern const cf_task_kind cf_outline_task;
+
+#endif
