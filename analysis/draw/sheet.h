@@ -12,7 +12,7 @@ enum {
     CF_INK_TEXT = 0xffffff,
     CF_INK_COUNTED = 0xff9900,
     CF_INK_LEFT_OUT = 0xff66cc,
-    CF_INK_MODEL = 0x33ccff,
+    CF_INK_MODEL = 0x0099ff,
     CF_INK_BORE = 0x3399ff
 };
 

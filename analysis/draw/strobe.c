@@ -129,7 +129,7 @@ cf_status cf_draw_strobe(const cf_subject *subject, const char *folder, cf_error
             double seconds = cf_analysis_sighting(analysis, moments[i].sighting)->time_s -
                              cf_analysis_sighting(analysis, moments[0].sighting)->time_s;
             if (isfinite(seconds)) {
-                cf_caption(&sheet.canvas, i * width + CF_GUTTER, 0, CF_INK_TEXT, "+%.4g ms",
+                cf_caption(&sheet.canvas, i * width + CF_GUTTER, 0, CF_INK_TEXT, "+%.3g ms",
                            1000 * seconds);
                 continue;
             }
