@@ -14,7 +14,7 @@ static const double BY_CHANCE = 0.9;
 typedef struct {
     long rows, residuals, tested, close; /* with a residual; with a z; with a small z */
     double relative_residuals;           /* their sum */
-    long far; /* with a z that chance does not explain */
+    long far;                            /* with a z that chance does not explain */
     long agree, disagree, undecided, failed, incomplete, warned;
 } tally;
 
@@ -128,7 +128,8 @@ void cf_html_findings(FILE *out, const cf_comparison *comparison)
           "<div class=\"cards\">\n",
           out);
 
-    open_card(out, "Velocity", t.close, t.tested, "agree", t.far > 0 || t.close < BY_CHANCE * t.tested);
+    open_card(out, "Velocity", t.close, t.tested, "agree",
+              t.far > 0 || t.close < BY_CHANCE * t.tested);
     write_bias(out, &t);
     fputs(t.tested ? "A row agrees if it is within two standard errors; one in twenty misses that "
                      "by chance.</p>\n"

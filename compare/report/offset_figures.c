@@ -1,51 +1,57 @@
 /* eps against d, over the equilibrium curve. */
+#include <float.h>
 #include <math.h>
 
 #include "compare/report/sheet.h"
 
-/* eps^2 is interpolated, since it is smooth in d right up to the threshold. */
-static cf_knots squared_offsets(const cf_series *series)
+static double root_of(double square)
 {
-    const cf_curve *curve = &series->equilibria;
+    return sqrt(fabs(square));
+}
+
+/* Without gravity eps^2 is interpolated, since it is smooth in d right up to the threshold. With
+ * gravity the offset dwindles but never vanishes, and its logarithm is. */
+static void add_equilibria(const cf_sheet *s, bool weightless)
+{
+    const cf_curve *curve = &s->series->equilibria;
     cf_knots knots = {0};
     for (int i = 0; i < curve->count; i++) {
-        double eps = cf_solved(curve->at[i]) ? curve->at[i]->answer.equilibrium.eps : NAN;
-        cf_knots_add(&knots, curve->at[i]->problem.d, eps * eps);
+        double eps = cf_solved(curve->at[i]) ? fabs(curve->at[i]->answer.equilibrium.eps) : NAN;
+        cf_knots_add(&knots, curve->at[i]->problem.d, weightless ? eps * eps : log(eps + DBL_MIN));
     }
-    if (series->typical && curve->count && curve->at[0]->parameter == 0 &&
-        !isnan(series->typical->d_c))
-        cf_knots_add(&knots, series->typical->d_c, 0);
-    return knots;
+    if (weightless && !isnan(s->series->typical->d_c))
+        cf_knots_add(&knots, s->series->typical->d_c, 0);
+    char label[CF_LABEL_ROOM];
+    cf_sheet_curve(s, (cf_layer){cf_equilibrium_label(s->series, label), CF_MARK_LINE, CF_BLACK},
+                   &knots, weightless ? root_of : exp);
 }
 
 static void add_offset_curves(const cf_sheet *s, double top)
 {
-    const cf_series *series = s->series;
-    char label[CF_LABEL_ROOM];
+    const cf_row *typical = s->series->typical;
+    double end = fmin(s->to, 1);
     cf_sheet_segment(s, (cf_layer){"contact with the wall", CF_MARK_DOTS, CF_GREY}, s->from,
-                     (1 - s->from) / 2, fmin(s->to, 1), (1 - fmin(s->to, 1)) / 2);
-    const cf_answer *answer = series->typical ? cf_solved(series->typical->threshold) : NULL;
-    cf_knots knots = squared_offsets(series);
-    cf_sheet_curve(s, (cf_layer){cf_equilibrium_label(series, label), CF_MARK_LINE, CF_BLACK},
-                   &knots, true);
+                     (1 - s->from) / 2, end, (1 - end) / 2);
+    if (!typical)
+        return;
+    add_equilibria(s, typical->buoyancy == 0);
+    const cf_answer *answer = cf_solved(typical->threshold);
     if (!answer)
         return;
-    double d_c = answer->threshold.d_c;
-    bool weightless = series->equilibria.count ? series->equilibria.at[0]->parameter == 0
-                                               : series->typical->buoyancy == 0;
-    if (weightless && answer->threshold.kind == CF_THRESHOLD_ALWAYS_STABLE)
-        d_c = s->from;
-    if (weightless && d_c < s->to) {
-        bool labelled = series->equilibria.count > 0;
-        cf_sheet_segment(
-            s,
-            (cf_layer){labelled ? NULL : "stable centre (stability model)", CF_MARK_LINE, CF_BLACK},
-            fmax(d_c, s->from), 0, fmin(s->to, 1), 0);
-    }
-    d_c = answer->threshold.d_c;
+
+    /* The axis is stable from d_c up to the next root, if there is one. */
+    const cf_threshold *threshold = &answer->threshold;
+    double d_c = threshold->d_c;
+    double stable_from = threshold->kind == CF_THRESHOLD_ALWAYS_STABLE ? s->from : d_c;
+    for (int i = 0; i < threshold->count; i++)
+        end = threshold->roots[i].d > d_c ? fmin(end, threshold->roots[i].d) : end;
+    const char *name = s->series->equilibria.count ? NULL : "stable centre (stability model)";
+    if (typical->buoyancy == 0 && stable_from < end)
+        cf_sheet_segment(s, (cf_layer){name, CF_MARK_LINE, CF_BLACK}, stable_from, 0, end, 0);
+
+    char label[CF_LABEL_ROOM];
     snprintf(label, sizeof label, "{/:Italic d}_c = %.3f (stability model)", d_c);
-    if (d_c > s->from && d_c < s->to)
-        cf_sheet_segment(s, (cf_layer){label, CF_MARK_DASHES, CF_GREEN}, d_c, -top, d_c, top);
+    cf_sheet_segment(s, (cf_layer){label, CF_MARK_DASHES, CF_GREEN}, d_c, -top, d_c, top);
 }
 
 void cf_add_offset_figure(const cf_sheet *s, int kind)

@@ -20,6 +20,10 @@ const cf_figure_kind cf_series_figures[] = {
 /* How far the axis of d reaches past the measurements, and past d_c in the zoom. */
 static const double SIZE_MARGIN = 0.05, ZOOM_MARGIN = 0.13;
 
+enum {
+    SPAN_SAMPLES = 16
+};
+
 void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y)
 {
     cf_start_figure(s->album, s->stem, &cf_series_figures[kind], s->series->name,
@@ -34,15 +38,16 @@ void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, d
     cf_album_point(s->album, x1, y1);
 }
 
-void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, bool root)
+void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, double (*undo)(double))
 {
     cf_album_layer(s->album, layer);
     for (int k = 0; k + 1 < knots->count; k++) {
         double from = fmax(knots->x[k], s->from), to = fmin(knots->x[k + 1], s->to);
-        for (int i = 0; from < to && i <= CF_LINE_SAMPLES / 6; i++) {
-            double d = to - (to - from) * pow(1 - 6.0 * i / CF_LINE_SAMPLES, root ? 2 : 1);
-            double y = cf_knots_value(knots, fmax(d, from));
-            cf_album_point(s->album, d, root && y > 0 ? sqrt(y) : y);
+        for (int i = SPAN_SAMPLES; from < to && i >= 0; i--) {
+            /* Closer together towards larger d, where a square root may end. */
+            double d = fmax(to - (to - from) * i * i / (SPAN_SAMPLES * SPAN_SAMPLES), from);
+            double y = cf_knots_value(knots, d);
+            cf_album_point(s->album, d, undo ? undo(y) : y);
         }
     }
 }

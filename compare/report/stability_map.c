@@ -79,10 +79,12 @@ void cf_add_stability_map(const cf_sheet *s)
         return;
     const cf_answer *answer = cf_solved(series->threshold_curve);
     cf_knots knots = {0};
+    double bottom = s->from;
     bool has_curve = false;
     for (int i = 0; answer && i < answer->curve.count; i++) {
         const cf_curve_point *point = &answer->curve.points[i];
         cf_knots_add(&knots, flow_number(axis, point->Re, point->Ca), point->d_c);
+        bottom = fmin(bottom, 0.9 * point->d_c);
         has_curve |= !isnan(point->d_c);
     }
     double right = knots.count ? knots.x[knots.count - 1] : 0;
@@ -93,7 +95,7 @@ void cf_add_stability_map(const cf_sheet *s)
                              : !axis.Re ? "Capillary number Ca  (We = 0)"
                                         : "Weber number We = Re Ca",
                              left > 0 ? left : -0.05 * right, right, left > 0},
-                   (cf_axis){CF_SIZE_LABEL, 0, fmax(s->to, 1), false});
+                   (cf_axis){CF_SIZE_LABEL, bottom, fmax(s->to, 1), false});
     if (has_curve && left > 0)
         add_threshold_curve(s, &knots, left, right);
     else

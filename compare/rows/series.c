@@ -100,7 +100,8 @@ static cf_status split_name(cf_comparison *c, long first, int *pair_of, cf_error
 {
     const char *name = c->rows[first].series, *extension = cf_path_extension(c->title);
     if (!*name)
-        name = cf_comparison_text(c, "%.*s", (int)(extension - c->title) - (*extension != 0), c->title);
+        name = cf_comparison_text(c, "%.*s", (int)(extension - c->title) - (*extension != 0),
+                                  c->title);
     int pairs = number_pairs(c, first, pair_of);
     bool survey = pairs > MOST_PAIRS;
     for (int pair = 1; pair <= (survey ? 1 : pairs); pair++) {
@@ -199,8 +200,10 @@ static void ask_equilibria(cf_series *series, cf_solves *solves)
     for (int i = first; i <= last; i++)
         cover(series, solves, d_c - BELOW_THRESHOLD[i], 0, B);
     /* Without gravity the larger sizes are centred, which needs no solve. */
-    if (B != 0)
-        cover(series, solves, d_c + BELOW_THRESHOLD[last], to, B);
+    if (B == 0)
+        return;
+    cover(series, solves, d_c + BELOW_THRESHOLD[last], 0, B);
+    cover(series, solves, d_c + OVERSHOOT + BELOW_THRESHOLD[last], to, B);
 }
 
 void cf_ask_size_curves(cf_series *series, cf_solves *solves)
