@@ -69,10 +69,10 @@ class Movie:
     def table(self, name: str) -> list[Row]:
         return read_rows((self.folder / name).read_text())
 
-    def capflow(self, jobs: int) -> Command:
-        """The whole command, pictures included. Scale and rate come from the file."""
-        results = self.folder / f"jobs-{jobs}"
-        return [self.bench.capflow, "analyze", self.path, "--jobs", jobs, "-o", results]
+    def capflow(self, jobs: int, pictures: bool = False) -> Command:
+        """The whole command, from the file to its tables. Scale and rate come from the file."""
+        flags = ["--jobs", jobs, *([] if pictures else ["--no-pictures"])]
+        return [self.bench.capflow, "analyze", self.path, *flags, "-o", self.folder / f"jobs-{jobs}"]
 
     def peer(self, method: str, tuning: Sequence[float], frames: int) -> Command:
         heights = [float(row["axis_y"]) for row in self.axis]
@@ -138,20 +138,20 @@ SCORE_HEADER = ["Found", "False", "Radius, px", "Offset, px"]
 def speed(bench: Bench) -> None:
     movie = Movie(bench, "drops", bench.frames)
     peers = [movie.peer(method, movie.tune(method), movie.frames) for method in GRIDS]
-    ours, reading, *theirs = race(
-        [movie.capflow(1), movie.peer("read", (), movie.frames), *peers], bench.repeats
-    )
+    commands = [movie.capflow(1, True), movie.capflow(1), movie.peer("read", (), movie.frames)]
+    drawing, ours, reading, *theirs = race(commands + peers, bench.repeats)
 
     def rate(timing: Timing) -> str:
         return f"{movie.frames / timing.cpu_s:.0f}"
 
     rows = [["capflow", rate(ours), *movie.score_capflow().cells(), "", ""]]
+    rows.append(["capflow, with its pictures", rate(drawing), *[""] * 6])
     for method, timing, goal in zip(GRIDS, theirs, (3, 12)):
         ratio = timing.cpu_s / ours.cpu_s
         score = movie.score(read_rows(timing.output), movie.frames)
         verdict = target(f"{goal}x", ratio >= goal)
         rows.append([PEER_NAMES[method], rate(timing), *score.cells(), f"{ratio:.1f}x", verdict])
-    rows.append(["Only reading and summing the pixels", rate(reading), *[""] * 6])
+    rows.append(["Only reading with libtiff, and summing", rate(reading), *[""] * 6])
     header = ["Method", "Frames a CPU second", *SCORE_HEADER, "capflow's lead", "Target"]
     print_table(f"Measuring {movie.frames} frames on one thread", header, rows)
 
