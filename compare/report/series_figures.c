@@ -38,7 +38,8 @@ void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, d
     cf_album_point(s->album, x1, y1);
 }
 
-void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, double (*undo)(double))
+void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots,
+                    double (*undo)(double))
 {
     cf_album_layer(s->album, layer);
     for (int k = 0; k + 1 < knots->count; k++) {

@@ -36,7 +36,8 @@ void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, d
                       double y1);
 
 /* The line through `knots` in the sheet's range of d, passed through `undo` unless that is NULL. */
-void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots, double (*undo)(double));
+void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots,
+                    double (*undo)(double));
 
 /* Names the model and the numbers of the series' equilibrium curve. */
 const char *cf_equilibrium_label(const cf_series *series, char label[CF_LABEL_ROOM]);

@@ -19,7 +19,8 @@ static void add_centred_velocity(const cf_sheet *s)
         const cf_solve *solve = series->centred.at[i];
         cf_knots_add(&knots, solve->problem.d, cf_solved(solve) ? solve->answer.prediction.V : NAN);
     }
-    cf_sheet_curve(s, (cf_layer){"on the axis (velocity model)", CF_MARK_DASHES, CF_GREY}, &knots, NULL);
+    cf_sheet_curve(s, (cf_layer){"on the axis (velocity model)", CF_MARK_DASHES, CF_GREY}, &knots,
+                   NULL);
     if (knots.count || !series->typical || !(series->models & CF_USE_CORRELATION))
         return;
     cf_album_layer(s->album, (cf_layer){"on the axis (correlation)", CF_MARK_DOTS, CF_GREY});
