@@ -13,9 +13,9 @@ static const struct {
     cf_named kind;
 } EXTENSIONS[] = {{"cihx", CF_NAMED_HEADER}, {"cih", CF_NAMED_HEADER},  {"mraw", CF_NAMED_MRAW},
                   {"tif", CF_NAMED_TIFF},    {"tiff", CF_NAMED_TIFF},   {"btf", CF_NAMED_TIFF},
-                  {"avi", CF_NAMED_MOVIE},   {"mov", CF_NAMED_MOVIE},   {"mp4", CF_NAMED_MOVIE},
-                  {"m4v", CF_NAMED_MOVIE},   {"mkv", CF_NAMED_MOVIE},   {"webm", CF_NAMED_MOVIE},
-                  {"cine", CF_NAMED_MOVIE},  {"seq", CF_NAMED_MOVIE},   {"raw", CF_NAMED_RAW},
+                  {"avi", CF_NAMED_VIDEO},   {"mov", CF_NAMED_VIDEO},   {"mp4", CF_NAMED_VIDEO},
+                  {"m4v", CF_NAMED_VIDEO},   {"mkv", CF_NAMED_VIDEO},   {"webm", CF_NAMED_VIDEO},
+                  {"cine", CF_NAMED_CAMERA}, {"seq", CF_NAMED_CAMERA},  {"raw", CF_NAMED_RAW},
                   {"png", CF_NAMED_PICTURE}, {"bmp", CF_NAMED_PICTURE}, {"jpg", CF_NAMED_PICTURE},
                   {"jpeg", CF_NAMED_PICTURE}};
 
@@ -25,6 +25,13 @@ cf_named cf_named_like(const char *path)
         if (strcasecmp(cf_path_extension(path), EXTENSIONS[i].extension) == 0)
             return EXTENSIONS[i].kind;
     return CF_NAMED_OTHER;
+}
+
+bool cf_named_like_movie(const char *path)
+{
+    cf_named kind = cf_named_like(path);
+    return cf_path_name(path)[0] != '.' && (kind == CF_NAMED_VIDEO || kind == CF_NAMED_CAMERA ||
+                                            kind == CF_NAMED_MRAW || kind == CF_NAMED_RAW);
 }
 
 static bool is_picture(const char *name)
@@ -68,12 +75,11 @@ static cf_status list_folder(cf_members *members, const char *prefix, char *movi
     cf_status status = CF_OK;
     for (const struct dirent *entry; status == CF_OK && (entry = readdir(folder));) {
         const char *name = entry->d_name;
-        cf_named kind = cf_named_like(name);
         if (entry->d_type == DT_DIR || strncmp(name, prefix, strlen(prefix)) != 0)
             continue;
         if (is_picture(name))
             status = cf_members_add(members, name, error);
-        else if (movie && name[0] != '.' && (kind == CF_NAMED_MOVIE || kind == CF_NAMED_MRAW))
+        else if (movie && cf_named_like_movie(name))
             status = cf_path(movie, error, "%s", name);
     }
     closedir(folder);
@@ -83,7 +89,7 @@ static cf_status list_folder(cf_members *members, const char *prefix, char *movi
 static cf_status take_file(const char *path, cf_location *location, cf_error *error)
 {
     cf_named kind = cf_named_like(path);
-    if (kind == CF_NAMED_MRAW || kind == CF_NAMED_TIFF || kind == CF_NAMED_MOVIE)
+    if (kind == CF_NAMED_MRAW || kind == CF_NAMED_TIFF || kind == CF_NAMED_VIDEO)
         find_beside(path, stem_length(path), 1U << CF_NAMED_HEADER, location->header);
     return cf_path(location->file, error, "%s", path);
 }
@@ -107,7 +113,7 @@ static cf_status finish_sequence(cf_location *location, bool picked, cf_error *e
 static cf_status locate_by_header(const char *path, cf_location *location, cf_error *error)
 {
     const char *name = cf_path_name(path);
-    unsigned movies = 1U << CF_NAMED_MRAW | 1U << CF_NAMED_TIFF | 1U << CF_NAMED_MOVIE;
+    unsigned movies = 1U << CF_NAMED_MRAW | 1U << CF_NAMED_TIFF | 1U << CF_NAMED_VIDEO;
     char stem[CF_PATH_MAX];
     CF_TRY(cf_path(location->header, error, "%s", path));
     if (find_beside(path, stem_length(path), movies, location->file))

@@ -17,12 +17,16 @@ typedef enum {
     CF_NAMED_OTHER,
     CF_NAMED_PICTURE,
     CF_NAMED_TIFF,
-    CF_NAMED_MOVIE, /* of a format with a header */
+    CF_NAMED_VIDEO,
+    CF_NAMED_CAMERA, /* Cine or SEQ */
     CF_NAMED_MRAW,
     CF_NAMED_RAW,
     CF_NAMED_HEADER
 } cf_named;
 
 cf_named cf_named_like(const char *path);
+
+/* Whether the name alone shows a movie, which a TIFF's does not. */
+bool cf_named_like_movie(const char *path);
 
 #endif

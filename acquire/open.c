@@ -26,8 +26,7 @@ static cf_status open_file(cf_recording *recording, const char *path, cf_error *
     cf_file_kind kind = CF_FILE_UNKNOWN;
     CF_TRY(cf_kind_of_file(path, &kind, error));
     cf_named named = cf_named_like(path);
-    bool has_header =
-        named == CF_NAMED_PICTURE || named == CF_NAMED_TIFF || named == CF_NAMED_MOVIE;
+    bool has_header = named != CF_NAMED_OTHER && named != CF_NAMED_RAW && named != CF_NAMED_MRAW;
     bool sized = !isnan(cf_settings_number(recording->settings, "raw_width")) ||
                  !isnan(cf_settings_number(recording->settings, "raw_height"));
     /* Bare pixels can begin with any format's mark, so a stated size comes first. */

@@ -47,10 +47,7 @@ bool cf_looks_like_recording(const char *path)
 {
     if (cf_is_folder(path))
         return holds_sequence(path);
-    if (cf_path_name(path)[0] == '.' || !cf_is_file(path))
-        return false;
-    cf_named kind = cf_named_like(path);
-    if (kind == CF_NAMED_TIFF)
+    if (cf_named_like(path) == CF_NAMED_TIFF)
         return cf_tiff_is_stack(path) && !cf_tiff_is_later_part(path);
-    return kind == CF_NAMED_MOVIE || kind == CF_NAMED_MRAW || kind == CF_NAMED_RAW;
+    return cf_named_like_movie(path) && cf_is_file(path);
 }

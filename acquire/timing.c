@@ -17,10 +17,11 @@
 enum {
     FINEST_DIGITS = 9,    /* nanoseconds */
     WILD_RUN = 3,         /* so many wild stamps in a row are still mended */
-    FINE_ENOUGH = 20,     /* a span of so many resolutions gives the rough interval to 5% */
     LONGEST_END_GAP = 100 /* intervals; no later stamp can confirm a gap before the last frame */
 };
 
+/* Resolutions that a span needs to give a rough interval. A longer one would take in drops. */
+static const double FINE_ENOUGH = 1.5;
 static const double MOST_WILD = 0.25; /* share of stamps beyond which none is believed */
 static const double JITTER = 0.05;    /* of an interval; a camera's own stamps scatter less */
 static const double SAME_RATE = 0.01; /* headers round the rate, and clocks differ, by less */
@@ -76,9 +77,10 @@ static double rough_interval(const stamp_series *s)
     }
 }
 
+/* Half an interval, or more than rounding can move a step. */
 static double tolerance(const stamp_series *s)
 {
-    return s->interval / 2 + s->resolution;
+    return fmax(s->interval / 2, 1.5 * s->resolution);
 }
 
 static long mend_end(const stamp_series *s, long end, long neighbour)
@@ -175,11 +177,14 @@ static double stated_rate(const cf_recording *recording, const char *source)
  * stamps then show a single dropped frame. */
 static double effective_resolution(const stamp_series *s, double stated_fps)
 {
-    double steps = 1 / (stated_fps * s->resolution);
-    bool whole = steps > 0.5 && fabs(steps - round(steps)) < EXACT;
-    for (long i = 1; whole && i < s->count; i++)
-        whole = s->t[i] != s->t[i - 1];
-    return whole ? fmin(s->resolution, 1 / (4 * stated_fps)) : s->resolution;
+    long as_stated = 0;
+    for (long i = 1; i < s->count; i++) {
+        double step = s->t[i] - s->t[i - 1];
+        if (step == 0)
+            return s->resolution;
+        as_stated += fabs(step * stated_fps - 1) < EXACT;
+    }
+    return 2 * as_stated >= s->count ? fmin(s->resolution, 1 / (4 * stated_fps)) : s->resolution;
 }
 
 /* A computer stamps frames when they reach it, often in bursts. Then only the mean rate is true,
@@ -187,7 +192,8 @@ static double effective_resolution(const stamp_series *s, double stated_fps)
 static bool came_in_bursts(const stamp_series *s, double stated)
 {
     double mean = (double)(s->count - 1) / (s->t[s->count - 1] - s->t[0]);
-    double allowed = SAME_RATE + 2 * WILD_RUN / (double)s->count;
+    /* An unfinished burst at either end shifts the mean of a short recording. */
+    double allowed = fmin(SAME_RATE + 2 * WILD_RUN / (double)s->count, MOST_WILD);
     return fabs(mean / stated - 1) < allowed && s->interval * stated < 0.5;
 }
 

@@ -103,11 +103,11 @@ static void describe(cf_recording *recording, AVFormatContext *format, const cf_
     recording->info.format = format_name(format);
     recording->info.header_source = "video stream";
     cf_recording_read_label(recording, comment ? comment->value : NULL);
-    /* An MP4's average rate counts its dropped frames. */
-    AVRational rate = stream->avg_frame_rate;
-    rate = rate.num > 0 && !cf_container_is(format, "mov") ? rate : stream->r_frame_rate;
-    if (rate.num > 0 && rate.den > 0)
-        recording->info.playback_fps = av_q2d(rate);
+    /* An MP4's average counts its dropped frames, and FFmpeg's base rate may be a mere clock. */
+    double average = av_q2d(stream->avg_frame_rate), base = av_q2d(stream->r_frame_rate);
+    bool by_base = !(average > 0) || (cf_container_is(format, "mov") && base < 2 * average);
+    double rate = by_base ? base : average;
+    recording->info.playback_fps = rate > 0 && isfinite(rate) ? rate : NAN;
     cf_remark(&recording->notes, "the codec is %s; its values are kept as decoded",
               avcodec_get_name(video->parameters->codec_id));
     const void *matrix = av_stream_get_side_data(stream, AV_PKT_DATA_DISPLAYMATRIX, NULL);
@@ -144,10 +144,12 @@ static double frames_stated(const AVFormatContext *format, const cf_video *video
                         avformat_index_get_entries_count(stream));
     double interval = last > 0 ? (stamps[last] - stamps[0]) / (double)last : 1 / fps;
     interval = fabs(interval * fps - 1) < NOMINAL_RATE_HOLDS ? 1 / fps : interval;
-    /* Stamps rounded to the container's clock can feign that much. */
-    double slack = cf_container_is(format, "avi") ? 0 : av_q2d(stream->time_base);
+    /* Stamps rounded to the container's clock can feign a little over one of its ticks. */
+    double slack = cf_container_is(format, "avi") ? 0 : 1.25 * av_q2d(stream->time_base);
     double end = stated_end(format, stream);
-    return end - stamps[last] > 1.5 * interval + slack ? round((end - stamps[0]) / interval) : 0;
+    return end - stamps[last] > interval + fmax(interval / 2, slack)
+               ? round((end - stamps[0]) / interval)
+               : 0;
 }
 
 /* An AVI stamps packets, and a decoder that reorders shows each frame `delay` packets later. */

@@ -71,6 +71,7 @@ static void set_tags(const cf_writer_spec *spec, TIFF *tiff)
     if (spec->compress) {
         TIFFSetField(tiff, TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE);
         TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+        TIFFSetField(tiff, TIFFTAG_ZIPQUALITY, 1); /* on noise, more effort saves next to nothing */
     }
     if (spec->pixel_size_um > 0) {
         TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
