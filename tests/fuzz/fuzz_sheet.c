@@ -1,0 +1,40 @@
+/* A workbook's sheet and shared strings, with a NUL between. They are packed here, since a changed
+ * byte in an archive would only fail its checksum. */
+#include <unistd.h>
+
+#include <zip.h>
+
+#include "common/table.h"
+#include "tests/fuzz/fuzz.h"
+
+static void add(zip_t *archive, const char *name, const void *bytes, size_t size)
+{
+    zip_int64_t index = zip_file_add(archive, name, zip_source_buffer(archive, bytes, size, 0), 0);
+    require(index >= 0, "cannot add %s", name);
+    zip_set_file_compression(archive, index, ZIP_CM_STORE, 0);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    static const char BOOK[] = "<workbook xmlns:r='urn:r'><sheets><sheet name='a' sheetId='1' "
+                               "r:id='s'/></sheets></workbook>";
+    static const char LINKS[] =
+        "<Relationships><Relationship Id='s' Type='x/worksheet' Target='worksheets/sheet1.xml'/>"
+        "<Relationship Id='t' Type='x/sharedStrings' Target='sharedStrings.xml'/></Relationships>";
+    static const char *path;
+    path = path ? path : test_scratch("input.xlsx");
+    size_t sheet = strnlen((const char *)bytes, size);
+    unlink(path);
+    zip_t *archive = zip_open(path, ZIP_CREATE, NULL);
+    require(archive, "cannot write %s", path);
+    add(archive, "xl/workbook.xml", BOOK, sizeof BOOK - 1);
+    add(archive, "xl/_rels/workbook.xml.rels", LINKS, sizeof LINKS - 1);
+    add(archive, "xl/worksheets/sheet1.xml", bytes, sheet);
+    if (sheet < size)
+        add(archive, "xl/sharedStrings.xml", bytes + sheet + 1, size - sheet - 1);
+    zip_close(archive);
+    cf_table *table = NULL;
+    if (cf_table_read(path, NULL, NULL, &table, NULL) == CF_OK)
+        cf_table_free(table);
+    return 0;
+}
