@@ -139,11 +139,8 @@ static cf_figure frame_of(const cf_map_plan *plan)
         figure.x.min = kind->log ? fmin(figure.x.min, x->values[0] / 1.3) : 0;
         figure.x.max = kind->log ? fmax(figure.x.max, x->values[x->count - 1] * 1.3) : 1;
     }
-    if (cf_map_is_threshold(plan->id)) {
+    if (cf_map_is_threshold(plan->id))
         figure.y.max = 1;
-        figure.commands = "set label 'centred' at graph 0.03, 0.95 textcolor rgb 'gray40'\n"
-                          "set label 'off centre' at graph 0.03, 0.05 textcolor rgb 'gray40'\n";
-    }
     return figure;
 }
 

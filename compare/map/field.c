@@ -21,7 +21,6 @@ cf_status cf_field_prepare(cf_field_folders folders, cf_error *error)
 
 static void add_outline(cf_album *album, double eps, const cf_prediction *prediction)
 {
-    cf_album_layer(album, (cf_layer){"interface", CF_MARK_LINE, CF_VERMILION});
     for (int k = 0; k <= CF_OUTLINE_POINTS; k++) {
         double angle = 2 * M_PI * k / CF_OUTLINE_POINTS;
         double radius = prediction->outline[k % CF_OUTLINE_POINTS];
@@ -38,9 +37,10 @@ static cf_status draw_shape(const cf_core *core, const cf_case *problem,
     cf_status status = CF_OK;
     CF_STEP(core->calls->streamlines(core->fem, half, &lines, &count, error));
     CF_STEP(cf_album_create(&album, error));
-    char title[200];
-    snprintf(title, sizeof title, "d = %.3g, ε = %.3g, λ = %.3g, φ = %.3g, Re = %.3g, Ca = %.3g",
-             problem->d, problem->eps, problem->lambda, problem->phi, problem->Re, problem->Ca);
+    char title[100], label[100];
+    snprintf(title, sizeof title, "d = %.3g, ε = %.3g, Re = %.3g, Ca = %.3g", problem->d,
+             problem->eps, problem->Re, problem->Ca);
+    snprintf(label, sizeof label, "interface; λ = %.3g, φ = %.3g", problem->lambda, problem->phi);
     cf_album_figure(album, "shape",
                     (cf_figure){.title = title,
                                 .x = {"{/:Italic z} / bore, downstream", -half, half, false},
@@ -50,6 +50,7 @@ static cf_status draw_shape(const cf_core *core, const cf_case *problem,
                    (cf_layer){"streamlines in the object's frame", CF_MARK_THIN_LINE, CF_BLUE});
     for (int i = 0; i < count; i++)
         cf_album_point(album, lines[2 * i], lines[2 * i + 1]);
+    cf_album_layer(album, (cf_layer){label, CF_MARK_LINE, CF_VERMILION});
     add_outline(album, problem->eps, prediction);
     status = cf_album_draw(album, folder, 1, NULL, error);
 done:

@@ -12,7 +12,7 @@
 #include "model/from_settings.h"
 
 #define D "{/:Italic d}"
-#define D_C D "_c"
+#define D_C D "_c (centre stable above)"
 #define THRESHOLD_COLUMNS                                                                          \
     "lambda,phi,La,Oh,Re,Ca,We,d_c,d_c_err,outcome,d_min,d_max,other_roots,status"
 
@@ -34,7 +34,7 @@ const cf_map_kind cf_map_kinds[CF_MAP_KINDS] = {
     [CF_MAP_BIFURCATION] = {"bifurcation", "bifurcation", "d", "eps", D, "ε",
                             "lambda,phi,Re,Ca,buoyancy,d,eps,eps_err,V,V_err,stable,"
                             "unstable_sideways,expected,outcome,status",
-                            false, 0.2, 0.9, 8, "lambda", {1, {1}}},
+                            false, 0.2, 0.9, 8, "lambda", {1, {INFINITY}}},
     [CF_MAP_VELOCITY] = {"velocity", "velocity", "d", "V", D, "{/:Italic V}_0",
                          "lambda,d,eps,V,V_err,extra_dp,extra_dp_err,status",
                          false, 0.1, 0.9, 17, "lambda", {5, {0, 0.1, 1, 10, INFINITY}}},

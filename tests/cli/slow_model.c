@@ -71,7 +71,7 @@ static void the_two_sides_of_the_axis_mirror_each_other(void **state)
         assert_near(cf_json_value(json_array_get(json_object_get(mirrored.json, "outline"), k)),
                     cf_json_value(json_array_get(json_object_get(solved.json, "outline"), k)),
                     1e-6);
-    assert_contains(test_read(test_scratch("fields/interface.vtu")), "</VTKFile>");
+    assert_contains(test_read(test_scratch("fields/interface.vtu")), "UnstructuredGrid");
     assert_contains(test_read(test_scratch("fields/shape.svg")), "streamlines");
 }
 

@@ -127,7 +127,7 @@ static void the_ring_shrinks_into_the_axis_at_the_threshold(void **state)
 
 static void buoyancy_is_balanced_by_the_force_of_the_general_model(void **state)
 {
-    const double buoyancy = 1.5;
+    const double buoyancy = 0.5;
     cf_case bead = draft(flow(INFINITY, 1, 10, 0));
     cf_equilibrium up = equilibrium_at(bead, 0.6, buoyancy);
     assert_int_equal(up.count, 3);
