@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     const uint8_t *bytes;
     cf_layout layout;
+    const char *name; /* of its own file, if it has one */
 } cf_stored;
 
 /* What holds for all frames of a recording. */

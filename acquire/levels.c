@@ -103,7 +103,8 @@ static cf_status settle_colour(cf_recording *recording, const cf_layout *layout,
         cf_remark(&recording->notes, "the Bayer mosaic is smoothed to grey");
     if (!layout->colour)
         return CF_OK;
-    if (recording->channel_taken || isnan(cf_settings_number(recording->settings, "channel"))) {
+    if (recording->planes.channel > 1 ||
+        isnan(cf_settings_number(recording->settings, "channel"))) {
         cf_remark(&recording->notes, "colour is read as its luma");
         return CF_OK;
     }

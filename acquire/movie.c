@@ -60,8 +60,21 @@ static void warn_if_different(cf_recording *recording, const char *name, const c
                   unit, in_file, unit, source);
 }
 
+/* Not an error, since a flag may be meant for other recordings of a campaign. */
+static void warn_if_unused(cf_recording *recording, const char *name, long count)
+{
+    double given = cf_settings_number(recording->settings, name);
+    if (given > 0 && count < 2)
+        cf_remark(&recording->warnings,
+                  "%s %.0f is asked for, but the recording has only one, which is read", name,
+                  given);
+}
+
 static void apply_settings(cf_recording *recording)
 {
+    warn_if_unused(recording, "position", recording->planes.position);
+    warn_if_unused(recording, "channel", recording->planes.channel);
+    warn_if_unused(recording, "slice", recording->planes.slice);
     cf_movie_info *info = &recording->info;
     const cf_settings *settings = recording->settings;
     double fps = cf_settings_number(settings, "fps");
@@ -141,15 +154,19 @@ cf_status cf_movie_fetch(cf_movie *movie, long index, cf_rows rows, cf_stored *s
 {
     const cf_recording *recording = movie->recording;
     const cf_layout *first = &recording->first, *layout = &stored->layout;
+    stored->name = NULL;
     CF_TRY(recording->reader->fetch(recording->state, movie->cursor, index, rows, stored, error));
-    if (layout->width != first->width || layout->height != first->height ||
-        layout->bits != first->bits || cf_layout_is_wide(layout) != cf_layout_is_wide(first))
-        return cf_fail(error, CF_BAD_FILE,
-                       "frame %ld is %d x %d with %d-bit samples, but frame 0 is %d x %d with "
-                       "%d-bit samples; keep the frames of one movie apart from other pictures",
-                       index, layout->width, layout->height, layout->sample_bits, first->width,
-                       first->height, first->sample_bits);
-    return CF_OK;
+    if (layout->width == first->width && layout->height == first->height &&
+        layout->bits == first->bits && cf_layout_is_wide(layout) == cf_layout_is_wide(first))
+        return CF_OK;
+    cf_error_set(error, CF_BAD_FILE,
+                 "frame %ld is %d x %d with %d-bit samples, but frame 0 is %d x %d with "
+                 "%d-bit samples; keep the frames of one movie apart from other pictures",
+                 index, layout->width, layout->height, layout->sample_bits, first->width,
+                 first->height, first->sample_bits);
+    if (stored->name)
+        cf_error_prefix(error, "%s", stored->name);
+    return CF_BAD_FILE;
 }
 
 cf_status cf_movie_read_rows(cf_movie *movie, long index, int top, int rows, cf_frame *frame,

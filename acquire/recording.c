@@ -133,10 +133,10 @@ cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane
 {
     const struct {
         const char *name;
-        long count, *choice;
-    } axes[] = {{"position", counts.position, &chosen->position},
-                {"channel", counts.channel, &chosen->channel},
-                {"slice", counts.slice, &chosen->slice}};
+        long count, *choice, *offered;
+    } axes[] = {{"position", counts.position, &chosen->position, &recording->planes.position},
+                {"channel", counts.channel, &chosen->channel, &recording->planes.channel},
+                {"slice", counts.slice, &chosen->slice, &recording->planes.slice}};
     char held[CF_REMARK_ROOM] = "", flags[CF_REMARK_ROOM] = "";
     for (int i = 0; i < CF_COUNT(axes); i++) {
         const char *name = axes[i].name, *joint = *held ? " and " : "";
@@ -145,6 +145,7 @@ cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane
         *axes[i].choice = 0;
         if (count < 2)
             continue;
+        *axes[i].offered = count;
         if (isnan(given)) {
             size_t used = strlen(held);
             snprintf(held + used, sizeof held - used, "%s%ld %ss", joint, count, name);
@@ -159,7 +160,6 @@ cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane
             cf_remark(&recording->notes, "of %ld %ss, number %.0f is read", count, name, given);
         }
     }
-    recording->channel_taken |= counts.channel > 1;
     if (*held)
         return cf_fail(error, CF_BAD_SETTING,
                        "it holds %s, which are not one movie; choose with %s", held, flags);

@@ -29,15 +29,20 @@ typedef struct {
     char text[CF_MAX_REMARKS][CF_REMARK_ROOM];
 } cf_remarks;
 
+/* Positions, channels and slices: how many a file has, and which were chosen, from 0. */
+typedef struct {
+    long position, channel, slice;
+} cf_plane;
+
 typedef struct {
     /* A format fills all but the size and the depth, which are taken from the first frame. */
     cf_movie_info info;
     const cf_settings *settings; /* only while opening */
     const cf_reader *reader;
     void *state;
-    int stated_bits;    /* the significant bits according to a header; 0 if it is silent */
-    bool channel_taken; /* the format has used the `channel` setting */
-    cf_layout first;    /* for comparison only: its table may be gone */
+    int stated_bits; /* the significant bits according to a header; 0 if it is silent */
+    cf_plane planes; /* the counts that the settings have chosen from */
+    cf_layout first; /* for comparison only: its table may be gone */
     cf_levels levels;
     double *ticks; /* each frame's time in frame intervals; NULL if that is its index */
     char fps_source[CF_REMARK_ROOM], pixel_size_source[CF_REMARK_ROOM];
@@ -73,11 +78,6 @@ void cf_recording_read_label(cf_recording *recording, const char *description);
 /* Sets the count. Warns if fewer frames are whole than `expected`, and fails if none is. */
 cf_status cf_recording_set_frames(cf_recording *recording, uint64_t whole, uint64_t expected,
                                   const char *source, cf_error *error);
-
-/* Positions, channels and slices: how many a file has, and which were chosen, from 0. */
-typedef struct {
-    long position, channel, slice;
-} cf_plane;
 
 /* Fails, naming the flags, where there are several of a kind and the settings choose none. */
 cf_status cf_recording_choose(cf_recording *recording, cf_plane counts, cf_plane *chosen,

@@ -22,10 +22,11 @@ enum {
 
 /* Resolutions that a span needs to give a rough interval. A longer one would take in drops. */
 static const double FINE_ENOUGH = 1.5;
-static const double MOST_WILD = 0.25; /* share of stamps beyond which none is believed */
-static const double JITTER = 0.05;    /* of an interval; a camera's own stamps scatter less */
-static const double SAME_RATE = 0.01; /* headers round the rate, and clocks differ, by less */
-static const double EXACT = 1e-4;     /* of a step; above the rounding of doubles */
+static const double MOST_INTERVALS = 1e13; /* that a double still counts to a thousandth */
+static const double MOST_WILD = 0.25;      /* share of stamps beyond which none is believed */
+static const double JITTER = 0.05;         /* of an interval; a camera's own stamps scatter less */
+static const double SAME_RATE = 0.01;      /* headers round the rate, and clocks differ, by less */
+static const double EXACT = 1e-4;          /* of a step; above the rounding of doubles */
 
 typedef struct {
     double *t, *work;
@@ -117,7 +118,7 @@ static bool rises(const stamp_series *s)
     for (long i = 1; i < s->count; i++)
         if (s->t[i] - s->t[i - 1] <= fmin(0, s->interval - 2 * s->resolution))
             return false;
-    return true;
+    return s->t[s->count - 1] - s->t[0] < MOST_INTERVALS * s->interval;
 }
 
 /* One past the last frame of the run that begins at `start`. */

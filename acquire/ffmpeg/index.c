@@ -40,6 +40,14 @@ static cf_status copy_container_index(cf_video *video, AVFormatContext *format, 
     return CF_OK;
 }
 
+/* In an AVI that has lost its index, FFmpeg calls every packet a key unless it parses the codec. */
+static bool keys_are_known(const cf_video *video, const AVFormatContext *format)
+{
+    const AVStream *stream = format->streams[video->stream];
+    return !cf_container_is(format, "avi") || av_stream_get_parser(stream) ||
+           avformat_index_get_entries_count(stream) == stream->nb_frames;
+}
+
 static cf_status list_packets(cf_video *video, cf_container *container, cf_error *error)
 {
     cf_status status = CF_OK;
@@ -56,12 +64,14 @@ static cf_status list_packets(cf_video *video, cf_container *container, cf_error
     more = more && video->packet_count == 0;
     /* An AVI has no presentation stamps; those that FFmpeg hands out are guesses. */
     bool guessed = cf_container_is(container->format, "avi"), intra_only = is_intra_only(video);
+    bool keys_known = keys_are_known(video, container->format);
     for (; more; more = cf_container_next(container, video->stream, packet)) {
-        cf_video_packet listed = {.position = packet->pos,
-                                  .stamp = guessed || packet->pts == AV_NOPTS_VALUE ? packet->dts
-                                                                                    : packet->pts,
-                                  .key = intra_only || packet->flags & AV_PKT_FLAG_KEY,
-                                  .hidden = packet->flags & AV_PKT_FLAG_DISCARD};
+        cf_video_packet listed = {
+            .position = packet->pos,
+            .stamp = guessed || packet->pts == AV_NOPTS_VALUE ? packet->dts : packet->pts,
+            .key = intra_only ||
+                   (packet->flags & AV_PKT_FLAG_KEY && (keys_known || video->packet_count == 0)),
+            .hidden = packet->flags & AV_PKT_FLAG_DISCARD};
         CF_STEP(add_packet(video, listed, error));
     }
 done:

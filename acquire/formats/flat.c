@@ -14,7 +14,7 @@ static cf_status fetch(const void *state, void *cursor, long index, cf_rows rows
     CF_TRY(cf_buffer_reserve(buffer, end, error));
     CF_TRY(cf_input_read(&flat->input, position + start, end - start,
                          (uint8_t *)buffer->bytes + start, "the end of a frame", error));
-    *stored = (cf_stored){buffer->bytes, flat->layout};
+    *stored = (cf_stored){.bytes = buffer->bytes, .layout = flat->layout};
     return CF_OK;
 }
 

@@ -36,6 +36,7 @@ static cf_status fetch(const void *state, void *handle, long index, cf_rows rows
         status =
             cf_tiff_fetch_first(&cursor->tiff, path, pictures->choice, rows, stored, &more, error);
     }
+    stored->name = cf_member_name(&pictures->members, index);
     if (more)
         status = cf_fail(error, CF_BAD_SETTING,
                          "it has several pages, so it is a recording by itself; name that file");
@@ -60,17 +61,19 @@ static void release_state(void *state)
 static const cf_reader READER = {sizeof(sequence), sizeof(sequence_cursor), fetch, release_cursor,
                                  release_state};
 
-/* An export that was interrupted leaves its last file unfinished. */
+/* An export that was interrupted leaves its last files unfinished. */
 static cf_status count_frames(cf_recording *recording, const sequence *pictures, cf_error *error)
 {
     sequence_cursor cursor = {0};
     cf_stored stored;
-    long count = pictures->members.count;
-    cf_status last = fetch(pictures, &cursor, count - 1, (cf_rows){0}, &stored, error);
+    cf_status status = CF_BAD_FILE;
+    long last = pictures->members.count;
+    while (status == CF_BAD_FILE && last > 0)
+        status = fetch(pictures, &cursor, --last, (cf_rows){0}, &stored, error);
     release_cursor(&cursor);
-    if (last != CF_OK && last != CF_BAD_FILE)
-        return last;
-    return cf_recording_set_frames(recording, count - (last != CF_OK), count, "files found", error);
+    CF_TRY(status);
+    return cf_recording_set_frames(recording, last + 1, pictures->members.count, "files found",
+                                   error);
 }
 
 static cf_status read_numbers(cf_recording *recording, const cf_members *members, cf_error *error)

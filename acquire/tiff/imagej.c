@@ -7,7 +7,8 @@
 #include "common/units.h"
 
 enum {
-    VALUE_ROOM = 64
+    VALUE_ROOM = 64,
+    MOST_CHANNELS = 8 /* that ImageJ can show together */
 };
 
 /* ImageJ turns a picture's print resolution into a calibration in inches or centimetres. */
@@ -123,6 +124,15 @@ static cf_status select_frames(cf_recording *recording, cf_tiff_survey *survey, 
     /* Some writers count the red, green and blue of one page as channels. */
     if (survey->format.layout.colour && counts.channel == 3 && images == counts.slice * frames)
         counts.channel = 1;
+    /* tifffile's default for a movie. As channels, it would be one of a single frame. */
+    if (frames == 1 && counts.slice == 1 && counts.channel > MOST_CHANNELS &&
+        isnan(cf_settings_number(recording->settings, "channel"))) {
+        cf_remark(&recording->warnings,
+                  "the %ld pages are labelled as channels, but are read as frames; give --channel "
+                  "if they are not",
+                  counts.channel);
+        counts = (cf_plane){.channel = 1, .slice = counts.channel};
+    }
     /* A movie is often labelled as slices. */
     if (frames == 1) {
         frames = counts.slice;

@@ -251,7 +251,7 @@ cf_status cf_tiff_fetch(cf_tiff_cursor *cursor, const cf_tiff_directory *directo
         return cf_fail(error, CF_BAD_FILE, "a page lacks channel %d; save it as a movie of its own",
                        choice.channel);
     CF_TRY(cf_buffer_reserve(&cursor->pixels, format.bytes, error));
-    *stored = (cf_stored){cursor->pixels.bytes, format.layout};
+    *stored = (cf_stored){.bytes = cursor->pixels.bytes, .layout = format.layout};
     cf_layout *layout = &stored->layout;
     layout->first[0] = choice.channel * layout->first[1];
     int64_t orientation = cf_tiff_number(&cursor->file, directory, CF_TAG_ORIENTATION, 0);

@@ -147,7 +147,7 @@ static void a_member_of_another_size_is_an_error(void **state)
     wider.width++;
     write_folder("sizes", &GREY, "1.png 3.png");
     cf_movie *movie = test_open(write_folder("sizes", &wider, "2.png"), NULL);
-    assert_fails(cf_movie_read(movie, 1, &frame, &error), CF_BAD_FILE, "frame 1 is 10 x 6");
+    assert_fails(cf_movie_read(movie, 1, &frame, &error), CF_BAD_FILE, "2.png: frame 1 is 10 x 6");
     cf_movie_close(movie);
 }
 

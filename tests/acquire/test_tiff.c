@@ -122,6 +122,17 @@ static void channels_and_slices_are_asked_for(void **state)
     }
 }
 
+static void a_choice_that_cannot_apply_is_reported(void **state)
+{
+    (void)state;
+    test_movie written = described("labels.tif", 9, "ImageJ=\nimages=9\nchannels=9\n");
+    cf_movie *movie = test_open(test_write_tiff(&written), test_settings("position", "2", NULL));
+    assert_warns(movie, "labelled as channels");
+    assert_warns(movie, "position 2 is asked for");
+    assert_frame(movie, 8, &written, 8);
+    cf_movie_close(movie);
+}
+
 static void positions_are_asked_for(void **state)
 {
     (void)state;
@@ -308,6 +319,7 @@ int main(void)
         cmocka_unit_test(a_print_resolution_is_no_scale),
         cmocka_unit_test(settings_beat_the_metadata_with_a_warning),
         cmocka_unit_test(channels_and_slices_are_asked_for),
+        cmocka_unit_test(a_choice_that_cannot_apply_is_reported),
         cmocka_unit_test(positions_are_asked_for),
         cmocka_unit_test(an_ome_recording_spans_files),
         cmocka_unit_test(xml_loads_no_entity),

@@ -65,6 +65,29 @@ static void any_frame_is_found_and_drops_are_gaps(void **state)
     }
 }
 
+static void an_avi_without_its_index_is_not_entered_midway(void **state)
+{
+    (void)state;
+    const char *const codecs[][2] = {{"msvideo1", "rgb555le"}, {"ffv1", "gray"}};
+    for (int k = 0; k < CF_COUNT(codecs); k++) {
+        test_movie written = {"lost.avi", 8,  INEXACT, codecs[k][0], codecs[k][1],
+                              "g=12",     64, 16,      FRAMES};
+        const char *path = test_write_video(&written);
+        assert_int_equal(truncate(path, test_file_size(path) - 16 * FRAMES - 12), 0);
+        cf_movie *movie = test_open(path, NULL);
+        assert_warns(movie, "59 of 60");
+        uint64_t hashes[FRAMES];
+        for (long n = 0; n < 2 * (FRAMES - 1); n++) {
+            long index = n < FRAMES - 1 ? n : 2 * FRAMES - 3 - n;
+            cf_frame frame = test_frame(movie, index);
+            require(n == index || hashes[index] == test_frame_hash(&frame),
+                    "%s: frame %ld differs backwards", written.codec, index);
+            hashes[index] = test_frame_hash(&frame);
+        }
+        cf_movie_close(movie);
+    }
+}
+
 static void our_video_keeps_its_grey_levels(void **state)
 {
     (void)state;
@@ -153,6 +176,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_frame_is_found_and_drops_are_gaps),
+        cmocka_unit_test(an_avi_without_its_index_is_not_entered_midway),
         cmocka_unit_test(our_video_keeps_its_grey_levels),
         cmocka_unit_test(no_path_or_playlist_reaches_the_network),
     };
