@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "common/json.h"
+#include "common/setting_table.h"
 #include "compare/campaign/job.h"
 #include "compare/campaign/tasks.h"
 #include "compare/figure/figure.h"
@@ -47,6 +47,34 @@ done:
     return status;
 }
 
+/* Such a row would be measured, and then have empty cells. NULL if nothing is lacking. */
+static const char *what_lacks(const cf_settings *settings)
+{
+    /* The walls give the bore later; here any will do. */
+    double bore_um = cf_settings_number(settings, "bore");
+    cf_flow flow;
+    if (cf_flow_from_settings(settings, isnan(bore_um) ? 1 : bore_um, NAN, &flow, NULL) != CF_OK)
+        return NULL;
+    if (isnan(flow.J_mm_s))
+        return "V will be unknown; give flow_rate or mean_velocity";
+    if (isnan(flow.lambda))
+        return "no model will run; give both viscosities, lambda, or object (bead or bubble)";
+    bool in_motion = !cf_settings_text(settings, "models");
+    static const char *const moving[] = {"stability", "general", "equilibrium", "all"};
+    for (int i = 0; i < CF_COUNT(moving); i++)
+        in_motion |= cf_settings_has_word(settings, "models", moving[i]);
+    if (in_motion && isnan(flow.Re + flow.Ca))
+        return "only the Stokes-flow models will run; give viscosity, density and, but for a bead, "
+               "tension";
+    return NULL;
+}
+
+static const char *status_of(const cf_plan_row *row)
+{
+    const char *status = row->faults ? row->faults : what_lacks(row->settings);
+    return status ? status : "ok";
+}
+
 static cf_status list_rows(cf_job *job, cf_error *error)
 {
     cf_results *results = NULL;
@@ -62,7 +90,7 @@ static cf_status list_rows(cf_job *job, cf_error *error)
                                                 .V = NAN,
                                                 .V_model = NAN,
                                                 .z = NAN,
-                                                .status = row->faults ? row->faults : "ok",
+                                                .status = status_of(row),
                                                 .failed = row->faults != NULL},
                                error));
     job->results = results;

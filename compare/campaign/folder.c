@@ -98,33 +98,29 @@ static cf_status lock(cf_folder *folder, const char *path, const cf_monitor *mon
 
 static cf_status remove_if_temporary(void *user, const char *path, cf_error *error)
 {
-    (void)user;
-    return cf_is_temporary_name(cf_path_name(path)) ? cf_remove_tree(path, error) : CF_OK;
+    (void)user, (void)error;
+    if (cf_is_temporary_name(cf_path_name(path)))
+        (void)cf_remove_tree(path, NULL);
+    return CF_OK;
 }
 
-cf_status cf_folder_sweep(const char *path, cf_error *error)
+void cf_folder_sweep(const char *path)
 {
-    return cf_list_folder(path, remove_if_temporary, NULL, error);
+    (void)cf_list_folder(path, remove_if_temporary, NULL, NULL);
 }
 
-static cf_status sweep_with_subfolder(void *user, const char *path, cf_error *error)
+/* Never fails: the gnuplot of a killed run may still be writing, and what it leaves goes later. */
+static void tidy(const char *folder)
 {
-    CF_TRY(remove_if_temporary(user, path, error));
-    return cf_folder_sweep(path, error);
-}
-
-static cf_status start_afresh(cf_folder *folder, const char *hidden, cf_error *error)
-{
+    static const char *const swept[] = {".", "figures", ".capflow"};
     char path[CF_PATH_MAX];
-    CF_TRY(cf_folder_sweep(folder->path, error));
-    CF_TRY(cf_folder_sweep(hidden, error));
-    CF_TRY(cf_path(path, error, "%s/figures", folder->path));
-    CF_TRY(cf_list_folder(path, sweep_with_subfolder, NULL, error));
-    CF_TRY(cf_path(path, error, "%s/work", hidden));
-    /* What a dying run still holds open on a network disk goes next time. */
-    (void)cf_remove_tree(path, NULL);
-    CF_TRY(cf_path(folder->work, error, "%s/%lx-%lx", path, (long)time(NULL), (long)getpid()));
-    return cf_make_folder(folder->work, error);
+    for (int i = 0; i < CF_COUNT(swept); i++)
+        if (cf_path(path, NULL, "%s/%s", folder, swept[i]) == CF_OK)
+            cf_folder_sweep(path);
+    if (cf_path(path, NULL, "%s/.capflow/work", folder) == CF_OK)
+        (void)cf_remove_tree(path, NULL);
+    if (cf_path(path, NULL, "%s/.capflow/stale", folder) == CF_OK)
+        (void)rmdir(path);
 }
 
 static cf_status mark(const char *hidden, cf_error *error)
@@ -151,7 +147,9 @@ cf_status cf_folder_open(cf_folder *folder, const char *path, const char *input,
     CF_TRY(refuse_foreign_files(path, input, cf_is_folder(hidden), error));
     CF_TRY(cf_make_folder(hidden, error));
     CF_TRY(lock(folder, path, monitor, error));
-    CF_TRY(start_afresh(folder, hidden, error));
+    tidy(path);
+    CF_TRY(
+        cf_path(folder->work, error, "%s/work/%lx-%lx", hidden, (long)time(NULL), (long)getpid()));
     return marked ? CF_OK : mark(hidden, error);
 }
 
@@ -159,10 +157,9 @@ void cf_folder_close(cf_folder *folder)
 {
     if (!folder->path)
         return;
-    if (*folder->work) {
-        *strrchr(folder->work, '/') = '\0';
-        (void)cf_remove_tree(folder->work, NULL);
-    }
+    /* Without a work folder, the lock is another run's. */
+    if (*folder->work)
+        tidy(folder->path);
     close(folder->lock);
     folder->path = NULL;
 }

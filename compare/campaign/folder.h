@@ -36,7 +36,7 @@ void cf_folder_close(cf_folder *folder);
 bool cf_folder_has_table(const char *folder, const char *path);
 
 /* Removes the temporary files that a killed run left in `path`. */
-cf_status cf_folder_sweep(const char *path, cf_error *error);
+void cf_folder_sweep(const char *path);
 
 /* Reads one of the folder's own JSON files. A damaged or absent one gives NULL, since all that they
  * say can be worked out again. One of a newer format fails. The caller releases it. */

@@ -12,12 +12,18 @@
 #include "compare/campaign/listing.h"
 #include "compare/campaign/names.h"
 #include "compare/campaign/tasks.h"
+#include "compare/rows/rows.h"
 
 /* The columns after recording and name that are there even when empty. */
 static const char *const USUAL[] = {
     "series",    "object",           "pixel_size",          "fps",     "bore",
     "flow_rate", "viscosity",        "flow_rate_dispersed", "density", "viscosity_dispersed",
     "tension",   "density_dispersed"};
+
+/* Files hold these as floats or as ratios, so further digits are noise: 1.08499999. */
+enum {
+    METADATA_DIGITS = 7
+};
 
 typedef struct {
     const char *folder, *table_folder;
@@ -211,7 +217,7 @@ static void write_cell(cf_csv *csv, const cf_setting *setting, const json_t *row
     const char *key = strcmp(setting->name, "pixel_size") == 0 ? "pixel_size_um" : setting->name;
     const json_t *found = json_object_get(row, key);
     if (json_is_number(found))
-        cf_csv_number(csv, json_number_value(found));
+        cf_csv_number(csv, cf_rounded(json_number_value(found), METADATA_DIGITS));
     else if (setting->kind == CF_KIND_NUMBER)
         cf_csv_number(csv, cf_settings_number(settings, setting->name));
     else

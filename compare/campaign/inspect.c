@@ -1,9 +1,14 @@
 /* The task that looks into a recording for `run --check` and `init`. */
 #include "compare/campaign/tasks.h"
 
+#include <math.h>
+
 #include "capflow/analysis.h"
 #include "common/json.h"
 #include "common/setting_table.h"
+
+/* Of an interval: far above rounding, and below any stamp that is used as it is. */
+static const double ON_A_TICK = 1e-4;
 
 json_t *cf_inspect_request(const char *recording, const cf_settings *settings)
 {
@@ -17,6 +22,16 @@ static void note_fault(json_t *faults, cf_status status, const cf_error *fault)
     if (status != CF_OK)
         json_array_append_new(faults, json_pack("{si so}", "status", status, "message",
                                                 cf_json_text(fault->message)));
+}
+
+/* Whether every frame falls on a tick of the frame rate, as it does not with a triggered camera. */
+static bool is_steady(const cf_movie *movie)
+{
+    const cf_movie_info *info = cf_movie_describe(movie);
+    for (long i = 0; i < info->frames; i++)
+        if (fabs(remainder(cf_movie_time(movie, i) * info->fps, 1)) > ON_A_TICK)
+            return false;
+    return true;
 }
 
 static json_t *describe(cf_movie *movie, const cf_settings *settings)
@@ -34,7 +49,7 @@ static json_t *describe(cf_movie *movie, const cf_settings *settings)
         json_pack("{ss si si sI si so so}", "format", info->format, "width", info->width, "height",
                   info->height, "frames", (json_int_t)info->frames, "bits", info->bits, "warnings",
                   warnings, "faults", faults);
-    cf_json_set_number(reply, "fps", info->fps);
+    cf_json_set_number(reply, "fps", is_steady(movie) ? info->fps : NAN);
     cf_json_set_number(reply, "playback_fps", info->playback_fps);
     cf_json_set_number(reply, "pixel_size_um", info->pixel_size_um);
     return reply;

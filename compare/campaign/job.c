@@ -1,5 +1,7 @@
 #include "compare/campaign/job.h"
 
+#include <string.h>
+
 #include "compare/figure/figure.h"
 
 typedef struct {
@@ -84,9 +86,32 @@ done:
     return status;
 }
 
+/* A missing setting gives many rows the same status, which is then said once. */
+static void warn_of_incomplete_rows(const cf_job *job)
+{
+    const cf_result_row *rows = job->results->rows, *end = rows + job->results->count;
+    json_t *counts = json_object();
+    for (const cf_result_row *row = rows; row < end; row++) {
+        json_int_t count = json_integer_value(json_object_get(counts, row->status));
+        /* The analysis has warned of an empty recording. */
+        if (!row->failed && row->n_objects != 0 && strcmp(row->status, "ok") != 0)
+            json_object_set_new_nocheck(counts, row->status, json_integer(count + 1));
+    }
+    for (const cf_result_row *row = rows; row < end; row++) {
+        long count = (long)json_integer_value(json_object_get(counts, row->status));
+        if (count == 1)
+            cf_warn(job->monitor, "%s: %s", row->name, row->status);
+        else if (count > 1)
+            cf_warn(job->monitor, "%s and %ld more: %s", row->name, count - 1, row->status);
+        json_object_del(counts, row->status);
+    }
+    json_decref(counts);
+}
+
 cf_status cf_job_verdict(const cf_job *job, cf_error *error)
 {
     const cf_results *results = job->results;
+    warn_of_incomplete_rows(job);
     for (long i = 0; i < results->count; i++) {
         const cf_result_row *row = &results->rows[i];
         if (row->failed && !job->plan.table)

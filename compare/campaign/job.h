@@ -34,7 +34,7 @@ cf_status cf_job_add(cf_job *job, cf_measurement row, cf_error *error);
 /* Writes the comparison, and makes the results from it. */
 cf_status cf_job_write(cf_job *job, cf_error *error);
 
-/* Warns of each row of the results that failed, and gives CF_SOME_FAILED if any did. */
+/* Warns of the rows whose status is not "ok", and gives CF_SOME_FAILED if any failed. */
 cf_status cf_job_verdict(const cf_job *job, cf_error *error);
 
 #endif

@@ -152,7 +152,7 @@ static cf_status transfer(const char *from, const char *to, const json_t *state,
     const char *name = NULL;
     cf_status status;
     CF_STEP(cf_make_folder(to, error));
-    CF_STEP(cf_folder_sweep(to, error));
+    cf_folder_sweep(to);
     CF_STEP(read_state(to, &before, error));
     json_object_foreach (json_object_get(before, "files"), name, sum)
         if (!json_object_get(files, name))
@@ -160,7 +160,7 @@ static cf_status transfer(const char *from, const char *to, const json_t *state,
     CF_STEP(cf_json_write(state, to, STATE_NAME, error));
     json_object_foreach (files, name, sum)
         CF_STEP(move_file(from, to, name, error));
-    CF_STEP(cf_folder_sweep(from, error));
+    cf_folder_sweep(from);
     CF_STEP(remove_file(from, STATE_NAME, error));
     /* It stays if the user keeps files of their own in it. */
     (void)rmdir(from);
@@ -185,7 +185,7 @@ cf_status cf_store_load(const cf_store *store, json_t **state, cf_error *error)
     CF_TRY(move_all(store->stale, store->current, &restored, error));
     CF_TRY(read_state(store->current, state, error));
     if (*state)
-        (void)cf_folder_sweep(store->current, NULL);
+        cf_folder_sweep(store->current);
     if (!files_are_intact(store->current, *state)) {
         json_decref(*state);
         *state = NULL;

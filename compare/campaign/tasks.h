@@ -11,7 +11,7 @@ json_t *cf_measure_request(const cf_settings *settings, const cf_folder *folder,
 
 /* Opens the recording and reads its first and last frames. Replies {format, width, height, frames,
  * bits, fps, playback_fps, pixel_size_um, warnings, faults}, where the faults would stop a
- * measurement and are each {status, message}. */
+ * measurement and are each {status, message}. The fps is null unless the times follow from it. */
 extern const cf_task_kind cf_inspect_task;
 
 /* Brings the stored measurement up to date without opening the recording. Replies with the
