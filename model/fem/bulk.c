@@ -9,6 +9,10 @@
 /* The step of the central difference that gives the mesh's derivative in theta. */
 static const double THETA_STEP = 1e-4;
 
+/* The penalty on div u inside the object, over its density and radius. Without it, pressure errors
+ * drive the closed streamlines of a thin fluid, and Newton's method fails at high Re. */
+static const double STIFFENING = 0.2;
+
 static void multiply_families(cf_bulk *bulk, const cf_basis *basis)
 {
     int n = basis->nodes, points = basis->points;
@@ -45,6 +49,12 @@ static int element_in(const cf_space *space, int batch, int lane)
     return element < space->elements ? element : space->elements - 1;
 }
 
+static void set_lane(cf_turning *quantity, int lane, double before, double value, double after)
+{
+    quantity->value[lane] = value;
+    quantity->slope[lane] = (after - before) / (2 * THETA_STEP);
+}
+
 static void place_element(cf_system *system, int batch, int lane, int plane)
 {
     const cf_space *space = &system->space;
@@ -61,12 +71,10 @@ static void place_element(cf_system *system, int batch, int lane, int plane)
             before = cf_mesh_locate(&system->mesh, element, xi, zeta, theta - THETA_STEP);
             after = cf_mesh_locate(&system->mesh, element, xi, zeta, theta + THETA_STEP);
         }
-        nodes[i].r[lane] = at.r;
-        nodes[i].z[lane] = at.z;
-        nodes[i].blend[lane] = at.blend;
-        nodes[i].r_theta[lane] = (after.r - before.r) / (2 * THETA_STEP);
-        nodes[i].z_theta[lane] = (after.z - before.z) / (2 * THETA_STEP);
-        nodes[i].blend_theta[lane] = (after.blend - before.blend) / (2 * THETA_STEP);
+        set_lane(&nodes[i].r, lane, before.r, at.r, after.r);
+        set_lane(&nodes[i].z, lane, before.z, at.z, after.z);
+        set_lane(&nodes[i].follow_r, lane, before.follow_r, at.follow_r, after.follow_r);
+        set_lane(&nodes[i].follow_z, lane, before.follow_z, at.follow_z, after.follow_z);
     }
 }
 
@@ -82,7 +90,7 @@ void cf_kernel_load(cf_system *system, const double *state, int batch)
 {
     const cf_space *space = &system->space;
     cf_bulk *bulk = system->bulk;
-    int count = CF_FIELDS * space->basis.nodes * space->basis.nodes;
+    int degree = space->resolution.degree, count = CF_FIELDS * (degree + 1) * (degree + 1);
     for (int lane = 0; lane < CF_LANES; lane++) {
         int e = element_in(space, batch, lane);
         const cf_element *element = &space->element[e];
@@ -91,7 +99,13 @@ void cf_kernel_load(cf_system *system, const double *state, int batch)
         bulk->rim[lane] = element->block == CF_RING && element->row == 0;
         bulk->viscosity[lane] = outside ? 1 : system->lambda;
         bulk->density[lane] = system->Re * (outside ? 1 : system->phi);
-        bulk->column[lane] = element->column * space->resolution.degree;
+        bulk->stiffening[lane] =
+            outside ? 0 : STIFFENING * bulk->density[lane] * system->mesh.radius;
+        for (int a = 0; a <= degree; a++) {
+            int node = element->column * degree + a;
+            bulk->followed[a][lane] =
+                cf_mesh_is_reversed(&system->mesh, element) ? space->around * degree - node : node;
+        }
         for (int m = 0; m < space->resolution.modes; m++) {
             const int *slots = cf_space_slots(space, m, e, 0);
             const double *mode = state + m * space->stride;
@@ -141,7 +155,7 @@ CF_INLINE void deform(const cf_bulk *bulk, int n, const cf_batch_node *nodes,
     for (int a = 0; a < n; a++) {
         cf_lanes by_r = {0}, by_z = {0}, by_r_theta = {0}, by_z_theta = {0};
         for (int lane = 0; lane < CF_LANES; lane++) {
-            const cf_shift *shift = &shifts[bulk->column[lane] + a];
+            const cf_shift *shift = &shifts[bulk->followed[a][lane]];
             by_r[lane] = shift->r;
             by_z[lane] = shift->z;
             by_r_theta[lane] = shift->r_theta;
@@ -149,10 +163,10 @@ CF_INLINE void deform(const cf_bulk *bulk, int n, const cf_batch_node *nodes,
         }
         for (int i = a; i < n * n; i += n) {
             const cf_batch_node *at = &nodes[i];
-            r->value[i] = at->r + at->blend * by_r;
-            z->value[i] = at->z + at->blend * by_z;
-            r->slope[i] = at->r_theta + at->blend * by_r_theta + at->blend_theta * by_r;
-            z->slope[i] = at->z_theta + at->blend * by_z_theta + at->blend_theta * by_z;
+            r->value[i] = at->r.value + at->follow_r.value * by_r;
+            z->value[i] = at->z.value + at->follow_z.value * by_z;
+            r->slope[i] = at->r.slope + at->follow_r.value * by_r_theta + at->follow_r.slope * by_r;
+            z->slope[i] = at->z.slope + at->follow_z.value * by_z_theta + at->follow_z.slope * by_z;
         }
     }
 }

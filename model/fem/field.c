@@ -19,12 +19,13 @@ static cf_mesh_point deformed_point(cf_field field, const cf_element *element, d
 {
     const cf_mesh *mesh = &field.system->mesh;
     cf_mesh_point point = cf_mesh_locate(mesh, element, xi, zeta, theta);
-    if (point.blend > 0 && field.system->Ca > 0) {
+    if (field.system->Ca > 0) {
         double s = M_PI * (element->column + xi) / field.system->space.around;
+        s = cf_mesh_is_reversed(mesh, element) ? M_PI - s : s;
         double angle = cf_mesh_polar(mesh, s).angle;
         double shift = cf_surface_radius(field.system, field.state, s, theta) - mesh->radius;
-        point.r += point.blend * shift * sin(angle);
-        point.z += point.blend * shift * cos(angle);
+        point.r += point.follow_r * shift * sin(angle);
+        point.z += point.follow_z * shift * cos(angle);
     }
     return point;
 }

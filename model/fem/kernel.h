@@ -32,9 +32,13 @@ enum {
     GAUSS_SQUARE = CF_MAX_POINTS * CF_MAX_POINTS
 };
 
-/* A node of the mesh around the sphere. */
+/* A member of cf_mesh_point, and its derivative in theta. */
 typedef struct {
-    cf_lanes r, z, blend, r_theta, z_theta, blend_theta;
+    cf_lanes value, slope;
+} cf_turning;
+
+typedef struct {
+    cf_turning r, z, follow_r, follow_z;
 } cf_batch_node;
 
 struct cf_bulk {
@@ -42,9 +46,9 @@ struct cf_bulk {
     cf_batch_node *mesh; /* [batch][plane][node] */
 
     /* The batch in hand. `rim` marks the ring's first row, whose first nodes hold the whole
-     * velocity. `column` is the first of the interface's nodes that the element follows. */
-    cf_lanes outside, rim, viscosity, density;
-    int column[CF_LANES];
+     * velocity. `followed` is the node of the interface that each column of nodes follows. */
+    cf_lanes outside, rim, viscosity, density, stiffening;
+    int followed[CF_MAX_NODES][CF_LANES];
     cf_lanes *modal, *modal_residual; /* [m][field][node] */
 
     /* The plane in hand, at the Gauss points. */
@@ -112,7 +116,8 @@ CF_INLINE void locate_site(const cf_system *system, const double *state, int pla
     };
 }
 
-/* The integrand T : grad v + (rho (u . grad) u - drive e_z) . v - q div u. */
+/* The integrand T : grad v + (rho (u . grad) u - drive e_z) . v - q div u, plus
+ * stiffening div u div v, which is zero for the exact solution. */
 CF_INLINE void physics(const cf_bulk *bulk, const cf_site *site, const cf_lanes *in, cf_lanes *out)
 {
     cf_lanes u[3], gradient[3][3];
@@ -130,11 +135,12 @@ CF_INLINE void physics(const cf_bulk *bulk, const cf_site *site, const cf_lanes 
     gradient[CF_UTHETA][CF_UTHETA] += u[CF_UR] * site->inverse_r;
 
     cf_lanes mass = bulk->density * site->volume, along = u[CF_UZ] + site->stream;
+    cf_lanes divergence = gradient[0][0] + gradient[1][1] + gradient[2][2];
     for (int c = 0; c < 3; c++) {
         cf_lanes stress[3], *jet = out + c * JET;
         for (int j = 0; j < 3; j++)
             stress[j] = bulk->viscosity * site->volume * (gradient[c][j] + gradient[j][c]);
-        stress[c] -= site->volume * in[PRESSURE];
+        stress[c] -= site->volume * (in[PRESSURE] - bulk->stiffening * divergence);
         jet[VALUE] = mass * (u[CF_UR] * gradient[c][CF_UR] + u[CF_UTHETA] * gradient[c][CF_UTHETA] +
                              along * gradient[c][CF_UZ]);
         jet[D_THETA] = stress[CF_UTHETA] * site->inverse_r;
@@ -147,7 +153,7 @@ CF_INLINE void physics(const cf_bulk *bulk, const cf_site *site, const cf_lanes 
     out[CF_UTHETA * JET] -= out[CF_UR * JET + D_THETA];
     out[CF_UZ * JET] += mass * (u[CF_UR] * site->shear_r + u[CF_UTHETA] * site->shear_theta) -
                         site->volume * site->drive;
-    out[PRESSURE] = -site->volume * (gradient[0][0] + gradient[1][1] + gradient[2][2]);
+    out[PRESSURE] = -site->volume * divergence;
 }
 
 #endif

@@ -1,24 +1,40 @@
 /* Each column of the ring is a straight line from the sphere to a rim, which is the wall between
  * two shoulders and a parabola from each shoulder to a nose on the axis. Rows are spaced
  * geometrically, as the disturbance of a small object decays by a power of the distance. Only the
- * rim depends on theta, through the distance to the wall. */
+ * rim depends on theta, through the distance to the wall. As a drop deforms, the rim slides along z
+ * with it. */
 #include "model/fem/mesh.h"
 
 #include <math.h>
 
+/* The lesser of two lengths, with the corner rounded off. */
+static double soft_min(double a, double b)
+{
+    return a * b / sqrt(hypot(a * a, b * b));
+}
+
+/* Columns are counted in elements from the front pole. */
+static double column_angle(const cf_mesh *mesh, double column)
+{
+    return cf_mesh_polar(mesh, M_PI * column / (2 * mesh->grid.cap + mesh->grid.flank)).angle;
+}
+
+/* The factors here change the error and not the limit. They were chosen for the least error at low
+ * degree, against solves of high degree. */
 cf_mesh cf_mesh_design(const cf_grid *grid, const cf_case *problem)
 {
-    double a = problem->d / 2, offset = fabs(problem->eps), gap = 0.5 - offset - a;
+    double a = problem->d / 2, offset = fabs(problem->eps), half = problem->L / 2;
     cf_mesh mesh = {.grid = *grid, .radius = a, .eps = problem->eps, .L = problem->L};
-    /* A thin film spans an angle of about sqrt(2 gap / a). */
-    mesh.crowding = 0.8 / (1 + 2.5 * sqrt(gap / a) + 2 * gap / a + 5 * problem->Ca);
-    /* The rim is about as far ahead as the wall is to the side, leaves room for a drop to stretch,
-     * and stays short of the periodic end. */
+    /* A film of thickness h spans an angle of about sqrt(2 h / a), and a drop thickens it as
+     * Ca^(2/3). A large drop that stretches needs its columns at the ends instead. */
+    double film = (0.5 - offset - a) / a + 0.5 * pow(problem->Ca, 2.0 / 3);
+    double stretch = 10 * problem->Ca * pow(problem->d, 4);
+    mesh.crowding = 0.8 / (1 + 2.5 * sqrt(film) + 2 * film) - 0.6 * stretch / (1 + stretch);
+    /* The nose is about as far ahead as the wall is to the side, and short of the periodic end. */
     double side = sqrt(0.25 - offset * offset);
-    double room = 1 * side - 0.5 * a + a * problem->Ca / (0.5 + problem->Ca),
-           most = 0.7 * (problem->L / 2 - a);
-    mesh.nose = a + room * most / pow(pow(room, 4) + pow(most, 4), 0.25);
-    mesh.shoulder = mesh.nose * (1 - 0.7 * a);
+    mesh.nose = a + soft_min(1.15 * side - 0.5 * a, 0.6 * (half - a));
+    mesh.shoulder = soft_min(1.2 * side / tan(column_angle(&mesh, grid->cap)), mesh.nose);
+    mesh.end = half * pow(mesh.nose / half, 0.5 / (grid->tail + 0.5));
     return mesh;
 }
 
@@ -44,34 +60,27 @@ double cf_mesh_unpolar(const cf_mesh *mesh, double angle)
     return (low + high) / 2;
 }
 
-/* A share of a side as seen under equal angles from a point at `distance` from its start. */
-static double fan(double share, double side, double distance)
+/* The front of the rim, from the axis (column 0) to the wall. It follows the interface so that all
+ * rows give way alike, out to the wall and up to `end`. */
+static cf_mesh_point front_point(const cf_mesh *mesh, double column, double wall)
 {
-    double w = 1;
-    return w * distance * tan(share * atan(side / distance)) + (1 - w) * share * side;
+    double share = column / mesh->grid.cap, r = share * wall;
+    return (cf_mesh_point){
+        .r = r,
+        .z = mesh->nose + (mesh->shoulder - mesh->nose) * share * share,
+        .follow_r = (wall - r) / (wall - mesh->radius * sin(column_angle(mesh, column))),
+        .follow_z = (mesh->end - mesh->nose) / (mesh->end - mesh->radius),
+    };
 }
 
-/* The front of the rim, from the axis (share 0) to the wall (share 1). */
-static cf_mesh_point front_point(const cf_mesh *mesh, double share, double wall)
-{
-    return (cf_mesh_point){.r = fan(share, wall, mesh->nose * 1),
-                           .z = mesh->nose + (mesh->shoulder - mesh->nose) * share * share};
-}
-
-/* `column` counts elements from the front pole. */
 static cf_mesh_point rim_point(const cf_mesh *mesh, double column, double wall)
 {
-    int cap = mesh->grid.cap, around = 2 * cap + mesh->grid.flank;
-    double from_pole = fmin(column, around - column);
-    cf_mesh_point point = {.r = wall};
-    if (from_pole <= cap) {
-        point = front_point(mesh, from_pole / cap, wall);
-    } else {
-        double latitude = M_PI_2 - cf_mesh_polar(mesh, M_PI * from_pole / around).angle;
-        double corner = M_PI_2 - cf_mesh_polar(mesh, M_PI * cap / around).angle;
-        point.z = fan(latitude / corner, mesh->shoulder, wall * 1);
-    }
-    point.z = column > around / 2.0 ? -point.z : point.z;
+    double from_pole = fmin(column, 2 * mesh->grid.cap + mesh->grid.flank - column);
+    cf_mesh_point point = front_point(mesh, fmin(from_pole, mesh->grid.cap), wall);
+    if (from_pole > mesh->grid.cap)
+        point.z *= (M_PI_2 - column_angle(mesh, from_pole)) /
+                   (M_PI_2 - column_angle(mesh, mesh->grid.cap));
+    point.z = column > from_pole ? -point.z : point.z;
     return point;
 }
 
@@ -81,35 +90,45 @@ static double core_edge(const cf_mesh *mesh, int row)
     return 1 - pow(1 - (double)row / mesh->grid.core, 1.5);
 }
 
-/* The z of the front edge of a row of the tail. The middle row is flat on both sides. */
-static double tail_edge(const cf_mesh *mesh, int row, double rim_z)
+/* How far the front edge of a row of the tail lies from the rim (0) to `end` (1). Rows grow
+ * geometrically. */
+static double tail_share(const cf_mesh *mesh, int row)
 {
     int rows = mesh->grid.tail, from_rim = row > rows ? 2 * rows + 1 - row : row;
-    double z = mesh->nose * pow(mesh->L / 2 / mesh->nose, from_rim / (rows + 0.5)) +
-               (rim_z - mesh->nose) * (rows - from_rim) / rows;
-    return row > rows ? mesh->L - z : z;
+    double growth = log(mesh->end / mesh->nose);
+    return expm1(growth * from_rim / rows) / expm1(growth);
+}
+
+static cf_mesh_point tail_point(const cf_mesh *mesh, int row, double column, double zeta,
+                                double wall)
+{
+    cf_mesh_point rim = front_point(mesh, column, wall), point = {.r = rim.r};
+    for (int edge = row; edge <= row + 1; edge++) {
+        double share = tail_share(mesh, edge), weight = edge == row ? 1 - zeta : zeta;
+        double z = rim.z + share * (mesh->end - rim.z);
+        point.z += weight * (edge > mesh->grid.tail ? mesh->L - z : z);
+        point.follow_r += weight * (1 - share) * rim.follow_r;
+        point.follow_z += weight * (1 - share) * rim.follow_z;
+    }
+    return point;
 }
 
 cf_mesh_point cf_mesh_locate(const cf_mesh *mesh, const cf_element *element, double xi, double zeta,
                              double theta)
 {
     double column = element->column + xi, wall = cf_mesh_wall(mesh, theta);
-    if (element->block == CF_TAIL) {
-        cf_mesh_point point = front_point(mesh, column / mesh->grid.cap, wall);
-        point.z = (1 - zeta) * tail_edge(mesh, element->row, point.z) +
-                  zeta * tail_edge(mesh, element->row + 1, point.z);
-        return point;
-    }
-    int around = 2 * mesh->grid.cap + mesh->grid.flank;
-    double angle = cf_mesh_polar(mesh, M_PI * column / around).angle;
+    if (element->block == CF_TAIL)
+        return tail_point(mesh, element->row, column, zeta, wall);
+    double angle = column_angle(mesh, column);
     double r = mesh->radius * sin(angle), z = mesh->radius * cos(angle);
     if (element->block == CF_CORE) {
         double share =
             (1 - zeta) * core_edge(mesh, element->row) + zeta * core_edge(mesh, element->row + 1);
-        return (cf_mesh_point){share * r, share * z, share};
+        return (cf_mesh_point){share * r, share * z, share, share};
     }
     cf_mesh_point rim = rim_point(mesh, column, wall);
-    double growth = 1 * log(hypot(rim.r, rim.z) / mesh->radius);
+    double growth = 1.15 * log(hypot(rim.r, rim.z) / mesh->radius);
     double share = expm1(growth * (element->row + zeta) / mesh->grid.ring) / expm1(growth);
-    return (cf_mesh_point){r + share * (rim.r - r), z + share * (rim.z - z), 1 - share};
+    return (cf_mesh_point){r + share * (rim.r - r), z + share * (rim.z - z),
+                           1 + share * (rim.follow_r - 1), 1 + share * (rim.follow_z - 1)};
 }

@@ -40,7 +40,7 @@ static cf_grid choose_grid(const cf_case *problem)
                                        : 0;
     return (cf_grid){
         .cap = 3,
-        .flank = 6,
+        .flank = 8,
         .core = clamp(log(inner_Re / 10 + 1), 2, 6),
         /* A row is at most about twice as far out as the one before. */
         .ring = clamp(-log2(problem->d), 4, 12),

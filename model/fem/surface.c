@@ -22,7 +22,7 @@ enum {
 };
 
 /* A Newton step may change the radius by this share, and close this share of the way to the wall
- * or to the end of the ring. */
+ * or to the end of the mesh. */
 static const double MOST_STRETCH = 0.15, MOST_CLOSING = 0.6;
 
 typedef struct {
@@ -408,7 +408,7 @@ double cf_surface_safe_share(cf_system *system, const double *state, const doubl
         for (int k = 0; k < space->planes; k++) {
             double R = mesh->radius * exp(system->Ca * eta[k]), stretch = system->Ca * change[k];
             double fullness = R * fmax(at->sine / cf_mesh_wall(mesh, space->theta[k]),
-                                       fabs(at->cosine) / mesh->nose);
+                                       fabs(at->cosine) / mesh->end);
             double most =
                 stretch > 0 ? fmin(MOST_STRETCH, -MOST_CLOSING * log(fullness)) : MOST_STRETCH;
             if (fabs(stretch) * share > most)
