@@ -1,322 +1,275 @@
-/* On a rim that is not much wider than the blur, the steepest place lies up to half a pixel outside
- * the true edge, and motion blur moves it by pixels. No single sighting tells how far, but the mean
- * of many does: the model of rim_model.c is fitted to it. The plainest rim is tried first, and each
- * refinement is kept only if it fits much better. */
+/* On a rim that is not much wider than the blur, the steepest place lies up to a pixel outside the
+ * true edge, and motion blur moves it further. No single sighting tells how far, but the mean of
+ * many does: the model of rim_model.c is fitted to it. Several shapes of rim are tried, and their
+ * edges are averaged by how well they fit; their disagreement goes into the error. */
 #include "analysis/calibrate/calibrate.h"
 
-#include <gsl/gsl_blas.h>
-#include <gsl/gsl_multifit_nlinear.h>
 #include <stdlib.h>
-#include <string.h>
 
+#include "analysis/calibrate/rim_fit.h"
 #include "analysis/numbers.h"
 #include "common/fail.h"
 
 enum {
     SIZES_JOINED = 3, /* neighbouring sizes share one fit */
-    ITERATIONS = 40,
-    PRIORS = CF_RIM_PARAMETERS + 1
+    SHAPES = 3        /* flat, with a ramp, and with a tail */
 };
 
-#define FREE(parameter) (1U << CF_RIM_##parameter)
-static const unsigned PLAIN = FREE(BLUR) | FREE(WIDTH) | FREE(DEPTH) | FREE(INSIDE) |
-                              FREE(INSIDE_SLOPE) | FREE(OUTSIDE) | FREE(EDGE);
-static const unsigned MOVING = FREE(MOTION) | FREE(EDGE) * 0x1E;
-static const unsigned FRINGED =
-    FREE(FRINGE_COS) | FREE(FRINGE_SIN) | FREE(FRINGE_WAVE) | FREE(FRINGE_DECAY);
+static const unsigned FLAT = CF_RIM_FREE(BLUR) | CF_RIM_FREE(WIDTH) | CF_RIM_FREE(DEPTH) |
+                             CF_RIM_FREE(INSIDE) | CF_RIM_FREE(INSIDE_SLOPE) |
+                             CF_RIM_FREE(OUTSIDE) | CF_RIM_FREE(EDGE);
+static const unsigned MOVING = CF_RIM_FREE(MOTION) | CF_RIM_FREE(EDGE) * 0x1E;
+static const unsigned FRINGED = CF_RIM_FREE(FRINGE_COS) | CF_RIM_FREE(FRINGE_SIN) |
+                                CF_RIM_FREE(FRINGE_WAVE) | CF_RIM_FREE(FRINGE_DECAY);
 
 /* No model of a rim is truer than this share of its depth. */
 static const double MODEL_ERROR = 6e-4;
-/* A refinement must lower chi-squared by this much, in units of what then remains per point. */
-static const double WORTH = 12;
+/* What each further parameter must gain in chi-squared, and the difference that then makes one
+ * shape e times as likely as another; both times the misfit. */
+static const double PARAMETER_COST = 8, LIKELIER = 6;
+/* A fit with a lower misfit leaves nothing for more parameters to explain. */
+static const double GOOD_FIT = 1.5;
 /* Below this difference between the rim's front and side, as a share of its depth, motion blur acts
  * like optical blur. It is that of about 1.5 px. */
 static const double STILL = 0.035;
 /* Fringes are sought if the mean outside the rim varies by this share of its depth. */
 static const double FRINGE_LEAST = 0.008;
-/* What the choice of model leaves open however well it fits, in pixels. */
-static const double EDGE_FLOOR_PX = 0.02;
-/* The middle of a rim, found by its energy, is about this far inside its edge, with this error;
- * the steepest place is at the edge, with that error. In steps. */
-static const double HALF_RIM = 1.3, UNCALIBRATED = 0.5;
+/* In px^4 for each e-fold of the misfit: half of what MJPEG and H.264 add at middling quality. */
+static const double COMPRESSION = 12;
+/* What the choice of shapes leaves open however well they fit, in steps: always, and for a rim as
+ * thin as the blur. Small objects show less of their rim's inner side, which doubles both. */
+static const double EDGE_DOUBT = 0.015, THIN_DOUBT = 0.35, RADIUS_SMALL = 8;
+/* Without a fit the edge is taken to be the steepest place or, for a rim found by its energy, this
+ * far outside that; with this error. In steps. */
+static const double HALF_RIM = 0.5, UNCALIBRATED = 0.5;
 
 typedef struct {
-    cf_rim_model model;
-    cf_rim_section sections[CF_TALLY_ANGLES];
-    int section_count, points;
-    double depth; /* of the mean rim */
-    unsigned free;
-    double parameters[CF_RIM_PARAMETERS];
-} problem;
+    const cf_tally *tally;
+    double noise; /* of one pixel's ratio */
+    cf_rim_data data;
+} source;
 
-typedef struct {
-    double parameters[CF_RIM_PARAMETERS];
-    unsigned free;
-    double chi2, edge_err;
-} solution;
-
-/* The parameters that the data leave open stay near these, within about 1 over the stiffness. */
-static const struct {
-    double value, stiffness;
-} PRIOR[CF_RIM_PARAMETERS] = {
-    [CF_RIM_BLUR] = {1, 1},           [CF_RIM_WIDTH] = {3, 0.4},
-    [CF_RIM_SOFTNESS] = {0, 0.5},     [CF_RIM_DEPTH] = {0, 1},
-    [CF_RIM_FADE] = {0, 5},           [CF_RIM_INSIDE] = {0, 2},
-    [CF_RIM_INSIDE_SLOPE] = {0, 30},  [CF_RIM_FRINGE_COS] = {0, 5},
-    [CF_RIM_FRINGE_SIN] = {0, 5},     [CF_RIM_FRINGE_WAVE] = {1.2, 1},
-    [CF_RIM_FRINGE_DECAY] = {0.3, 5}, [CF_RIM_OUTSIDE] = {0, 10},
-    [CF_RIM_MOTION] = {0, 0.1},       [CF_RIM_EDGE] = {0, 0.5},
-    [CF_RIM_EDGE + 1] = {0, 1},       [CF_RIM_EDGE + 2] = {0, 10},
-    [CF_RIM_EDGE + 3] = {0, 30},      [CF_RIM_EDGE + 4] = {0, 50}};
-
-static void unpack(const gsl_vector *x, unsigned free, double *parameters)
+/* Joins the angles from `first` to before `last`. */
+static cf_rim_section section_of(const source *from, int first, int last)
 {
-    for (int k = 0, next = 0; k < CF_RIM_PARAMETERS; k++)
-        if (free >> k & 1)
-            parameters[k] = gsl_vector_get(x, next++);
-}
-
-static int residuals(const gsl_vector *x, void *user, gsl_vector *f)
-{
-    problem *p = user;
-    double values[CF_TALLY_DEPTHS], *out = f->data;
-    unpack(x, p->free, p->parameters);
-    for (const cf_rim_section *s = p->sections; s < p->sections + p->section_count; s++) {
-        cf_rim_model_section(&p->model, p->parameters, s->angle, values);
-        for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++)
-            if (s->weight[bin] > 0) {
-                *out = (values[bin] - s->value[bin]) * s->weight[bin];
-                out += f->stride;
-            }
-    }
-    for (int k = 0; k < CF_RIM_PARAMETERS; k++, out += f->stride)
-        *out = p->free >> k & 1 ? (p->parameters[k] - PRIOR[k].value) * PRIOR[k].stiffness : 0;
-    /* No rim is darker than black. */
-    double edge_value = p->parameters[CF_RIM_DEPTH] * p->model.rim[CF_RIM_INSIDE_POINTS - 1] +
-                        p->parameters[CF_RIM_INSIDE];
-    *out = 200 * fmin(edge_value + 1, 0);
-    return GSL_SUCCESS;
-}
-
-/* The standard error of the edge: the inverse of the part of its column of the Jacobian that the
- * other columns do not span. Destroys the Jacobian. */
-static double edge_error(gsl_matrix *jacobian, int edge)
-{
-    gsl_matrix_swap_columns(jacobian, edge, jacobian->size2 - 1);
-    double length = 0;
-    for (size_t j = 0; j < jacobian->size2; j++) {
-        gsl_vector_view column = gsl_matrix_column(jacobian, j);
-        length = gsl_blas_dnrm2(&column.vector);
-        for (size_t k = j + 1; k < jacobian->size2; k++) {
-            gsl_vector_view later = gsl_matrix_column(jacobian, k);
-            double overlap;
-            gsl_blas_ddot(&column.vector, &later.vector, &overlap);
-            gsl_blas_daxpy(-overlap / (length * length), &column.vector, &later.vector);
-        }
-    }
-    return 1 / length;
-}
-
-/* Fits the free parameters, starting from those in `s`. False without memory. */
-static bool solve(problem *p, solution *s)
-{
-    double start[CF_RIM_PARAMETERS];
-    int count = 0;
-    for (int k = 0; k < CF_RIM_PARAMETERS; k++)
-        if (s->free >> k & 1)
-            start[count++] = s->parameters[k];
-    p->free = s->free;
-    memcpy(p->parameters, s->parameters, sizeof p->parameters);
-    gsl_multifit_nlinear_fdf function = {residuals, .n = p->points + PRIORS, .p = count, .params = p};
-    gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
-    gsl_multifit_nlinear_workspace *work =
-        gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &method, function.n, count);
-    if (!work)
-        return false;
-    gsl_vector_view x = gsl_vector_view_array(start, count);
-    gsl_multifit_nlinear_init(&x.vector, &function, work);
-    s->chi2 = cf_square(gsl_blas_dnrm2(work->f));
-    for (int i = 0, idle = 0; i < ITERATIONS && idle < 2; i++) {
-        double before = s->chi2;
-        if (gsl_multifit_nlinear_iterate(work) != GSL_SUCCESS)
-            break;
-        s->chi2 = cf_square(gsl_blas_dnrm2(work->f));
-        idle = before - s->chi2 < 0.05 * fmax(s->chi2 / p->points, 1) ? idle + 1 : 0;
-    }
-    unpack(work->x, s->free, s->parameters);
-    s->edge_err = edge_error(work->J, __builtin_popcount(s->free & (FREE(EDGE) - 1))) *
-                  sqrt(fmax(s->chi2 / p->points, 1));
-    gsl_multifit_nlinear_free(work);
-    return true;
-}
-
-/* Joins the angles from `first` to before `last`. `noise` is that of one pixel's ratio. */
-static cf_rim_section section_of(const cf_tally *tally, int first, int last, double noise,
-                                 const problem *p)
-{
-    cf_rim_section section = {.angle = cf_tally_angle(first)};
+    const cf_tally *tally = from->tally;
+    cf_rim_section s = {.angle = cf_tally_angle(first)};
+    double unmodelled =
+        MODEL_ERROR * from->data.depth * sqrt((double)CF_TALLY_ANGLES / (last - first));
     for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++) {
-        double sum = 0, count = 0;
-        for (int angle = first; angle < last; angle++)
-            sum += (double)tally->sum[angle][bin], count += (double)tally->count[angle][bin];
-        /* The model's blur is not right at the very centre. */
-        if (count < 3 || p->model.radius + cf_rim_depth(bin) < 2)
+        double value = 0, place = 0, count = 0;
+        for (int angle = first; angle < last; angle++) {
+            value += (double)tally->bins[angle][bin].value;
+            place += (double)tally->bins[angle][bin].place;
+            count += (double)tally->bins[angle][bin].count;
+        }
+        if (count < 3)
             continue;
-        section.value[bin] = sum / count / CF_TALLY_ONE;
-        double unmodelled = MODEL_ERROR * p->depth * sqrt((double)CF_TALLY_ANGLES / (last - first));
-        section.weight[bin] = 1 / hypot(noise / sqrt(count), unmodelled);
+        s.value[s.count] = value / count / CF_TALLY_ONE;
+        s.place[s.count] = (place / count / CF_TALLY_ONE - CF_TALLY_DEPTHS / 2.0) * CF_TALLY_BIN;
+        s.weight[s.count++] = 1 / hypot(from->noise / sqrt(count), unmodelled);
     }
-    return section;
-}
-
-static void count_points(problem *p)
-{
-    p->points = 0;
-    for (int k = 0; k < p->section_count; k++)
-        for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++)
-            p->points += p->sections[k].weight[bin] > 0;
-}
-
-static bool shows_motion(const cf_tally *tally, double noise, const problem *p)
-{
-    cf_rim_section front = section_of(tally, 0, 2, noise, p);
-    cf_rim_section side = section_of(tally, CF_TALLY_ANGLES - 3, CF_TALLY_ANGLES, noise, p);
-    for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++)
-        if (front.weight[bin] > 0 && side.weight[bin] > 0 &&
-            fabs(front.value[bin] - side.value[bin]) >
-                STILL * p->depth + 3 * hypot(1 / front.weight[bin], 1 / side.weight[bin]))
-            return true;
-    return false;
-}
-
-static solution first_guess(const cf_rim_section *mean, double depth)
-{
-    int inner = CF_TALLY_DEPTHS / 2 - 1, first = 0;
-    while (first < inner && mean->weight[first] == 0)
-        first++;
-    while (inner > first && (cf_rim_depth(inner) > -1.2 || mean->value[inner] < -depth / 2))
-        inner--;
-    solution s = {.free = PLAIN};
-    s.parameters[CF_RIM_BLUR] = 0.9;
-    s.parameters[CF_RIM_WIDTH] = fmax(-cf_rim_depth(inner) - 0.4, 1.5);
-    s.parameters[CF_RIM_INSIDE] = inner > first ? mean->value[first] : -depth;
-    s.parameters[CF_RIM_DEPTH] = -1.05 * depth - s.parameters[CF_RIM_INSIDE];
-    s.parameters[CF_RIM_EDGE] = -0.15;
     return s;
 }
 
-/* The wave number of the fringes outside the mean rim; 0 if there are none. */
-static double fringe_wave(const cf_rim_section *mean, double depth)
+static double depth_of(const cf_rim_section *s)
 {
-    double low = 0, high = 0, doubt = 0, best = 0, wave = 0;
-    const int first = CF_TALLY_DEPTHS / 2 + (int)(1.5 / CF_TALLY_BIN);
-    for (int bin = first; bin < CF_TALLY_DEPTHS; bin++)
-        if (mean->weight[bin] > 0 && (mean->value[bin] > high || bin == first)) {
-            high = low = mean->value[bin];
-            doubt = 1 / mean->weight[bin];
-        } else if (mean->weight[bin] > 0) {
-            low = fmin(low, mean->value[bin]);
-        }
-    if (high - low < FRINGE_LEAST * depth + 5 * doubt)
+    double depth = 0;
+    for (int k = 0; k < s->count; k++)
+        depth = fmax(depth, -s->value[k]);
+    return depth;
+}
+
+static bool shows_motion(const source *from)
+{
+    cf_rim_section front = section_of(from, 0, 2);
+    cf_rim_section side = section_of(from, CF_TALLY_ANGLES - 3, CF_TALLY_ANGLES);
+    for (int k = 0, i = 0; k < front.count; k++) {
+        while (i + 2 < side.count && side.place[i + 1] < front.place[k])
+            i++;
+        if (i + 1 >= side.count || side.place[i] > front.place[k] ||
+            side.place[i + 1] < front.place[k])
+            continue;
+        double share = (front.place[k] - side.place[i]) / (side.place[i + 1] - side.place[i]);
+        double there = side.value[i] + share * (side.value[i + 1] - side.value[i]);
+        if (fabs(front.value[k] - there) >
+            STILL * from->data.depth + 3 * hypot(1 / front.weight[k], 1 / side.weight[i]))
+            return true;
+    }
+    return false;
+}
+
+static cf_rim_fit first_guess(const cf_rim_section *s)
+{
+    double depth = depth_of(s);
+    int inner = s->count - 1;
+    while (inner > 0 && (s->place[inner] > -1.2 || s->value[inner] < -depth / 2))
+        inner--;
+    cf_rim_fit fit = {.free = FLAT};
+    fit.parameters[CF_RIM_BLUR] = 0.9;
+    fit.parameters[CF_RIM_WIDTH] = fmax(-s->place[inner] - 0.4, 1.5);
+    fit.parameters[CF_RIM_INSIDE] = inner > 0 ? s->value[0] : s->value[0] / 2;
+    fit.parameters[CF_RIM_DEPTH] = -fmin(1.05 * depth, 1) - fit.parameters[CF_RIM_INSIDE];
+    fit.parameters[CF_RIM_EDGE] = -0.15;
+    return fit;
+}
+
+/* The wave number of the fringes outside the mean rim; 0 if there are none. */
+static double fringe_wave(const cf_rim_section *s)
+{
+    double low = 0, high = -INFINITY, doubt = 0, best = 0, wave = 0;
+    int first = 0;
+    while (first < s->count && s->place[first] < 1.5)
+        first++;
+    for (int k = first; k < s->count; k++) {
+        if (s->value[k] > high)
+            high = low = s->value[k], doubt = 1 / s->weight[k];
+        low = fmin(low, s->value[k]);
+    }
+    if (high - low < FRINGE_LEAST * depth_of(s) + 5 * doubt)
         return 0;
-    for (int k = 4; k < 25; k++) {
-        double c = 0, s = 0;
-        for (int bin = first; bin < CF_TALLY_DEPTHS; bin++) {
-            c += mean->value[bin] * cos(0.1 * k * cf_rim_depth(bin));
-            s += mean->value[bin] * sin(0.1 * k * cf_rim_depth(bin));
+    for (int tenths = 4; tenths < 22; tenths++) {
+        double along = 0, across = 0;
+        for (int k = first; k < s->count; k++) {
+            along += s->value[k] * cos(0.1 * tenths * s->place[k]);
+            across += s->value[k] * sin(0.1 * tenths * s->place[k]);
         }
-        if (hypot(c, s) > best)
-            best = hypot(c, s), wave = 0.1 * k;
+        if (hypot(along, across) > best)
+            best = hypot(along, across), wave = 0.1 * tenths;
     }
     return wave;
 }
 
-static bool is_better(const problem *p, const solution *trial, const solution *best)
+/* Fits the angles apart. The side is sharp whatever the motion, and gives the first guess. */
+static bool fit_motion(source *from, cf_rim_fit *best)
 {
-    return best->chi2 - trial->chi2 > WORTH * fmax(trial->chi2 / p->points, 1);
-}
-
-static bool fit_motion(problem *p, const cf_tally *tally, double noise, solution *best)
-{
-    p->section_count = CF_TALLY_ANGLES;
+    cf_rim_data *data = &from->data;
+    cf_rim_section side = section_of(from, CF_TALLY_ANGLES - 3, CF_TALLY_ANGLES);
+    data->count = CF_TALLY_ANGLES;
     for (int k = 0; k < CF_TALLY_ANGLES; k++)
-        p->sections[k] = section_of(tally, k, k + 1, noise, p);
-    count_points(p);
-    /* The side is sharp whatever the motion; the front is as shallow as the motion is long. */
-    cf_rim_section side = section_of(tally, CF_TALLY_ANGLES - 2, CF_TALLY_ANGLES, noise, p);
-    double deepest = p->depth;
-    for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++)
-        deepest = fmax(deepest, -side.value[bin]);
-    solution guess = first_guess(side.weight[CF_TALLY_DEPTHS / 2] > 0 ? &side : &p->sections[4], deepest);
+        data->sections[k] = section_of(from, k, k + 1);
     best->chi2 = INFINITY;
-    for (int length = 2; length <= 8; length *= 2) {
-        solution trial = guess;
+    for (int length = 2; length <= 8; length *= 4) {
+        cf_rim_fit trial = first_guess(&side);
         trial.free |= MOVING;
         trial.parameters[CF_RIM_MOTION] = length;
         trial.parameters[CF_RIM_EDGE] -= 0.15 * length;
         trial.parameters[CF_RIM_EDGE + 1] = -0.12 * length;
-        if (!cf_rim_model_start(&p->model, p->model.radius, CF_RIM_INSTANTS_MOST) || !solve(p, &trial))
+        if (!cf_rim_fit_run(data, &trial))
             return false;
         *best = trial.chi2 < best->chi2 ? trial : *best;
-        if (best->chi2 < 3 * p->points)
+        if (fabs(best->parameters[CF_RIM_MOTION]) < 3 && best->misfit < 2 * GOOD_FIT)
             break;
     }
     return true;
 }
 
-static bool refine(problem *p, double wave, solution *best)
+/* Fills fits[1] and fits[2] from the flat rim in fits[0], and returns the best; NULL without
+ * memory. */
+static const cf_rim_fit *fit_shapes(const cf_rim_data *data, cf_rim_fit fits[SHAPES])
 {
-    if (wave > 0) {
-        solution trial = *best;
-        trial.free |= FRINGED;
-        trial.parameters[CF_RIM_FRINGE_WAVE] = wave;
-        trial.parameters[CF_RIM_FRINGE_DECAY] = PRIOR[CF_RIM_FRINGE_DECAY].value;
-        if (!solve(p, &trial))
-            return false;
-        *best = is_better(p, &trial, best) ? trial : *best;
+    const cf_rim_fit *best = fits;
+    for (int k = 1; k < SHAPES; k++) {
+        fits[k] = *best;
+        fits[k].free |= CF_RIM_FREE(SOFTNESS);
+        fits[k].tailed = k == 2;
+        double *p = fits[k].parameters;
+        p[CF_RIM_SOFTNESS] = fmax(fabs(p[CF_RIM_SOFTNESS]), 0.1 + 0.08 * p[CF_RIM_WIDTH]);
+        if (!cf_rim_fit_run(data, &fits[k]))
+            return NULL;
+        best = fits[k].chi2 < best->chi2 ? &fits[k] : best;
     }
-    solution fading = *best, soft = *best;
-    fading.free |= FREE(FADE);
-    soft.free |= FREE(SOFTNESS);
-    soft.parameters[CF_RIM_SOFTNESS] = 0.4;
-    if (!solve(p, &fading) || !solve(p, &soft))
-        return false;
-    const solution *rival = soft.chi2 < fading.chi2 ? &soft : &fading;
-    double doubt = rival->parameters[CF_RIM_EDGE] - best->parameters[CF_RIM_EDGE];
-    if (is_better(p, rival, best)) {
-        *best = *rival;
-        rival = rival == &soft ? &fading : &soft;
-        doubt = is_better(p, best, rival) ? 0 : rival->parameters[CF_RIM_EDGE] - best->parameters[CF_RIM_EDGE];
+    return best;
+}
+
+static double cost_of(const cf_rim_fit *fit, double misfit)
+{
+    return fit->chi2 / misfit + PARAMETER_COST * __builtin_popcount(fit->free);
+}
+
+/* Averages the edges of the fits, in steps. */
+static cf_correction average(const cf_rim_fit *fits, int count)
+{
+    double misfit = INFINITY, least = INFINITY, total = 0, squares = 0;
+    for (int k = 0; k < count; k++)
+        misfit = fmin(misfit, fits[k].misfit);
+    for (int k = 0; k < count; k++)
+        least = fmin(least, cost_of(&fits[k], misfit));
+    cf_correction mean = {{0}, 0};
+    for (const cf_rim_fit *fit = fits; fit < fits + count; fit++) {
+        double weight = exp((least - cost_of(fit, misfit)) / LIKELIER);
+        const double *edge = fit->parameters + CF_RIM_EDGE;
+        /* The steepest place is never further from the edge than the two blurs reach. */
+        double reach = 1 + fabs(fit->parameters[CF_RIM_MOTION]) / 2 + fit->parameters[CF_RIM_BLUR];
+        if (!(weight > 0 && fabs(edge[0]) < reach && fit->edge_err < 2 * UNCALIBRATED))
+            continue;
+        for (int k = 0; k < CF_RIM_EDGE_ORDERS; k++)
+            mean.edge[k] += weight * edge[k];
+        squares += weight * (cf_square(edge[0]) + cf_square(fit->edge_err));
+        total += weight;
     }
-    best->edge_err = hypot(best->edge_err, doubt / 2);
-    return true;
+    for (int k = 0; k < CF_RIM_EDGE_ORDERS; k++)
+        mean.edge[k] /= total;
+    mean.edge_err = sqrt(squares / total - cf_square(mean.edge[0]));
+    return mean;
+}
+
+/* Compression drops a rim's weakest, finest detail, which is where its width shows. That adds to
+ * the fourth power of the width, the more so the worse the model fits. */
+static void allow_for_compression(const cf_rim_fit *fit, double step, cf_correction *correction)
+{
+    double width = fmax(fit->parameters[CF_RIM_WIDTH], 2);
+    double lost = COMPRESSION * fmin(log(fit->misfit), 2) / pow(step * width, 4);
+    double shift = width * (1 - pow(fmax(1 - lost, 0.4), 0.25)) / 2;
+    correction->edge[0] -= shift;
+    correction->edge_err = hypot(correction->edge_err, shift);
+}
+
+static double shape_doubt(const cf_rim_section *mean, double radius, const cf_rim_fit *flat)
+{
+    const double *p = flat->parameters;
+    /* A rim that is wider than the section has no fitted width. */
+    double width = fmax(p[CF_RIM_WIDTH], first_guess(mean).parameters[CF_RIM_WIDTH] / 2);
+    double thin = THIN_DOUBT * pow(fmin(p[CF_RIM_BLUR] / width, 1), 3);
+    return (radius < RADIUS_SMALL ? 2 : 1) * hypot(EDGE_DOUBT, thin);
 }
 
 static bool fit_tally(const cf_ground *g, const cf_tally *tally, cf_correction *correction)
 {
-    double step = g->look.step_across, noise = g->noise / g->level;
-    problem p = {.section_count = 1};
-    if (!cf_rim_model_start(&p.model, (double)tally->radius / CF_TALLY_ONE / (double)tally->sightings / step, 1))
-        return false;
-    cf_rim_section mean = section_of(tally, 0, CF_TALLY_ANGLES, noise, &p);
-    for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++)
-        p.depth = fmax(p.depth, -mean.value[bin]);
-    p.sections[0] = section_of(tally, 0, CF_TALLY_ANGLES, noise, &p);
-    count_points(&p);
-    if (p.depth == 0 || p.points < CF_TALLY_DEPTHS / 3)
+    double step = g->look.step_across;
+    source from = {tally, g->noise / g->level, {.count = 1}};
+    cf_rim_data *data = &from.data;
+    cf_rim_section mean = section_of(&from, 0, CF_TALLY_ANGLES);
+    data->radius = (double)tally->radius / CF_TALLY_ONE / (double)tally->sightings / step;
+    data->depth = depth_of(&mean);
+    data->sections[0] = section_of(&from, 0, CF_TALLY_ANGLES);
+    if (data->depth == 0 || mean.count < CF_TALLY_DEPTHS / 3)
         return true;
-    solution best = first_guess(&mean, p.depth);
-    if (!(shows_motion(tally, noise, &p) ? fit_motion(&p, tally, noise, &best) : solve(&p, &best)) ||
-        !refine(&p, fringe_wave(&mean, p.depth), &best))
+    cf_rim_fit fits[2 * SHAPES] = {first_guess(&mean)};
+    if (!(shows_motion(&from) ? fit_motion(&from, fits) : cf_rim_fit_run(data, fits)))
         return false;
-    /* The steepest place is never further from the edge than the two blurs reach. */
-    const double *fitted = best.parameters;
-    double reach = 1 + fabs(fitted[CF_RIM_MOTION]) / 2 + fabs(fitted[CF_RIM_BLUR]) / 2;
-    if (!(fabs(fitted[CF_RIM_EDGE]) < reach && best.edge_err < UNCALIBRATED))
-        return true;
-    for (int k = 0; k < CF_RIM_EDGE_ORDERS; k++)
-        correction->edge[k] = step * fitted[CF_RIM_EDGE + k];
-    correction->edge_err = step * hypot(best.edge_err, EDGE_FLOOR_PX);
+    const cf_rim_fit *best = fit_shapes(data, fits);
+    double wave = fringe_wave(&mean);
+    int count = SHAPES;
+    if (best && best->misfit > GOOD_FIT && wave > 0) {
+        cf_rim_fit *fringed = fits + SHAPES;
+        *fringed = fits[0];
+        fringed->free |= FRINGED;
+        fringed->parameters[CF_RIM_FRINGE_WAVE] = wave;
+        fringed->parameters[CF_RIM_FRINGE_DECAY] = 0.3;
+        best = cf_rim_fit_run(data, fringed) ? fit_shapes(data, fringed) : NULL;
+        count += SHAPES;
+    }
+    if (!best)
+        return false;
+    cf_correction found = average(fits, count);
+    if (g->from_video)
+        allow_for_compression(best, step, &found);
+    if (found.edge_err < UNCALIBRATED) {
+        for (int k = 0; k < CF_RIM_EDGE_ORDERS; k++)
+            correction->edge[k] = step * found.edge[k];
+        correction->edge_err = step * hypot(found.edge_err, shape_doubt(&mean, data->radius, fits));
+    }
     return true;
 }
 
@@ -354,7 +307,7 @@ cf_status cf_calibrate(const cf_ground *ground, const cf_tally tallies[CF_TALLY_
     }
     for (int size = 0; size < CF_TALLY_SIZES; size++)
         for (int other = 0, nearest = CF_TALLY_SIZES; other < CF_TALLY_SIZES; other++)
-            if (done[other] && abs(other - size) < nearest) {
+            if (!done[size] && done[other] && abs(other - size) < nearest) {
                 nearest = abs(other - size);
                 corrections[size] = corrections[other];
             }

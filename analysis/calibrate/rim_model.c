@@ -1,72 +1,115 @@
 /* Before blur, at a depth s inside the true edge, the ratio to the background less one is
  *
- *     (depth + fade s) / (1 + exp((s - width) / softness)) + inside + inside_slope s,
+ *     depth h(s) / h(0) + inside + inside_slope s.
  *
- * which covers thin rims, thick rings and solid discs. Outside there may be damped fringes. The
- * optics blur this with a Gaussian; for a circle that is a blur along the radius of the profile
- * times sqrt(radius), to within (blur / radius)^4. The exposure then averages it along the axis. */
+ * h falls from 1 to 0 about s = width, along a ramp or a logistic curve; that covers flat, fading
+ * and exponential rims, thick rings and solid discs. Outside there may be damped fringes. The
+ * optics blur this with a Gaussian, and the pixels with their square. For a circle,
+ * that is a blur along the radius of the profile times sqrt(radius), but for the very centre. The
+ * exposure then averages the result along the axis. */
 #include "analysis/calibrate/rim_model.h"
 
 #include <gsl/gsl_integration.h>
+#include <gsl/gsl_sf_bessel.h>
+
 #include <string.h>
 
 #include "analysis/numbers.h"
 
 enum {
-    INSIDE = CF_RIM_INSIDE_POINTS,
-    TAPS_MOST = 64
+    INSIDE = CF_RIM_INSIDE_POINTS
 };
 
-static const double SPACING = 0.15;
+static const double SPACING = 0.2, HALF_PIXEL = 0.5;
+/* Within this many blurs of the centre, the quick blur is off by more than 0.1%. */
+static const double NEAR_CENTRE = 3;
 
-bool cf_rim_model_start(cf_rim_model *model, double radius, int instants)
+/* Outside the true edge, which lies between two points. */
+static double place_of(int point)
 {
-    *model =
-        (cf_rim_model){.radius = radius, .instants = instants, .shaped_by = {NAN}, .rim_by = {NAN}};
+    return (point - INSIDE + 0.5) * SPACING;
+}
+
+bool cf_rim_model_start(cf_rim_model *model, double radius, bool tailed, int instants)
+{
     gsl_integration_glfixed_table *table = gsl_integration_glfixed_table_alloc(instants);
     if (!table)
         return false;
     for (int i = 0; i < instants; i++)
         gsl_integration_glfixed_point(-0.5, 0.5, i, &model->when[i], &model->share[i], table);
     gsl_integration_glfixed_table_free(table);
+    model->radius = radius, model->tailed = tailed, model->instants = instants;
+    for (int k = 0; k < CF_RIM_OUTSIDE; k++)
+        model->last[k] = NAN;
+    for (int i = 0; i < CF_RIM_GRID; i++)
+        model->roots[i] = sqrt(fmax(radius + place_of(i), 0));
+    for (model->centre = 0; model->roots[model->centre] == 0;)
+        model->centre++;
     return true;
 }
 
-/* Outside the true edge. */
-static double place_of(int point)
+/* The integral of h from a depth inwards. */
+static double rim_beyond(bool tailed, double left, double softness)
 {
-    return (point - INSIDE + 0.5) * SPACING;
-}
-
-/* The integral of the rim's logistic step from a depth inwards. */
-static double rim_beyond(double depth, double width, double softness)
-{
-    double far = fabs(width - depth) / softness;
-    return fmax(width - depth, 0) + (far < 20 ? softness * log1p(exp(-far)) : 0);
+    if (tailed)
+        return fmax(left, 0) +
+               (fabs(left) < 20 * softness ? softness * log1p(exp(-fabs(left) / softness)) : 0);
+    double ramp = 3 * softness;
+    return fabs(left) < ramp ? cf_square(left + ramp) / (4 * ramp) : fmax(left, 0);
 }
 
 /* Each point gets the mean over its cell, so that even a sharp step moves smoothly. */
 static void shape_rim(cf_rim_model *model, double width, double softness)
 {
-    if (width == model->rim_by[0] && softness == model->rim_by[1])
-        return;
-    model->rim_by[0] = width, model->rim_by[1] = softness;
     softness = hypot(softness, SPACING / 4);
-    double outer = rim_beyond(0, width, softness);
+    width = fmax(width, -softness * (model->tailed ? 8 : 2));
+    double outer = rim_beyond(model->tailed, width, softness), first = 0;
     for (int i = INSIDE - 1; i >= 0; i--) {
-        double inner = rim_beyond((INSIDE - i) * SPACING, width, softness);
-        model->rim[i] = (outer - inner) / SPACING;
+        double inner = rim_beyond(model->tailed, width - (INSIDE - i) * SPACING, softness);
+        first = first > 0 ? first : outer - inner;
+        model->rim[i] = (outer - inner) / first;
         outer = inner;
     }
 }
 
+/* A Gaussian, widened by the pixel's own square. */
+static void shape_kernel(cf_rim_model *model, double variance)
+{
+    double *kernel = model->kernel, scale = 1 / sqrt(2 * variance), total = 0;
+    model->taps = (int)fmin((4.5 * sqrt(variance) + HALF_PIXEL) / SPACING, CF_RIM_TAPS);
+    for (int k = 0; k <= model->taps; k++) {
+        kernel[k] =
+            erf((k * SPACING + HALF_PIXEL) * scale) - erf((k * SPACING - HALF_PIXEL) * scale);
+        total += (k ? 2 : 1) * kernel[k];
+    }
+    for (int k = 0; k <= model->taps; k++)
+        kernel[k] /= total;
+}
+
+/* The exact weights of a Gaussian blur, for the points near the centre. */
+static void shape_central(cf_rim_model *model, double variance)
+{
+    const double *roots = model->roots + model->centre;
+    int j = 0;
+    for (; j < CF_RIM_CENTRAL && cf_square(roots[j]) < NEAR_CENTRE * sqrt(variance); j++) {
+        double here = cf_square(roots[j]), total = 0, *weights = model->central[j];
+        for (int i = 0; i < 2 * CF_RIM_CENTRAL; i++) {
+            double there = cf_square(roots[i]), gap = cf_square(here - there) / (2 * variance);
+            weights[i] =
+                gap < 9 ? there * exp(-gap) * gsl_sf_bessel_I0_scaled(here * there / variance) : 0;
+            total += weights[i];
+        }
+        for (int i = 0; i < 2 * CF_RIM_CENTRAL; i++)
+            weights[i] /= total;
+    }
+    model->central_points = j;
+}
+
 static void paint(const cf_rim_model *model, const double *p, double *sharp)
 {
-    for (int i = 0; i < INSIDE; i++) {
-        double depth = -place_of(i);
-        sharp[i] = (p[CF_RIM_DEPTH] + p[CF_RIM_FADE] * depth) * model->rim[i] + p[CF_RIM_INSIDE] +
-                   p[CF_RIM_INSIDE_SLOPE] * depth;
-    }
+    for (int i = 0; i < INSIDE; i++)
+        sharp[i] = p[CF_RIM_DEPTH] * model->rim[i] + p[CF_RIM_INSIDE] -
+                   p[CF_RIM_INSIDE_SLOPE] * place_of(i);
     double decay = exp(-fabs(p[CF_RIM_FRINGE_DECAY]) * SPACING);
     double turn_cos = decay * cos(p[CF_RIM_FRINGE_WAVE] * SPACING);
     double turn_sin = decay * sin(p[CF_RIM_FRINGE_WAVE] * SPACING);
@@ -78,59 +121,79 @@ static void paint(const cf_rim_model *model, const double *p, double *sharp)
     }
 }
 
-CF_VECTORISED static void blur(cf_rim_model *model, const double *p)
+CF_VECTORISED static void blur(cf_rim_model *model, const double *sharp, double variance)
 {
-    double padded[CF_RIM_GRID + 2 * TAPS_MOST], *sharp = padded + TAPS_MOST, roots[CF_RIM_GRID];
-    double sums[CF_RIM_GRID], variance = cf_square(p[CF_RIM_BLUR]) + cf_square(SPACING);
-    paint(model, p, sharp);
+    double padded[CF_RIM_GRID + 2 * CF_RIM_TAPS], *weighted = padded + CF_RIM_TAPS,
+                                                  sums[CF_RIM_GRID];
     for (int i = 0; i < CF_RIM_GRID; i++) {
-        double radius = model->radius + place_of(i);
-        roots[i] = sqrt(radius > 0.25 ? radius : 0.25);
-        sums[i] = sharp[i] *= roots[i] * (double)(radius > 0);
+        weighted[i] = sharp[i] * model->roots[i];
+        sums[i] = model->kernel[0] * weighted[i];
     }
-    int taps = (int)fmin(5 * sqrt(variance) / SPACING, TAPS_MOST);
-    for (int k = 1; k <= taps; k++)
-        sharp[-k] = sharp[0], sharp[CF_RIM_GRID - 1 + k] = 0;
-    /* Successive weights of a Gaussian differ by a geometric series. */
-    double factor = exp(-cf_square(SPACING) / (2 * variance)), ratio = factor, weight = 1,
-           total = 1;
-    for (int k = 1; k <= taps; k++) {
-        weight *= ratio;
-        ratio *= factor * factor;
-        total += 2 * weight;
+    for (int k = 1; k <= model->taps; k++) {
+        weighted[-k] = weighted[0], weighted[CF_RIM_GRID - 1 + k] = 0;
         for (int i = 0; i < CF_RIM_GRID; i++)
-            sums[i] += weight * (sharp[i - k] + sharp[i + k]);
+            sums[i] += model->kernel[k] * (weighted[i - k] + weighted[i + k]);
     }
-    for (int i = 0; i < CF_RIM_GRID; i++)
-        model->profile[i] =
-            sums[i] * (1 + variance / (8 * cf_square(roots[i] * roots[i]))) / (total * roots[i]);
+    for (int i = model->centre; i < CF_RIM_GRID; i++) {
+        double root = model->roots[i];
+        model->profile[i] = sums[i] * (1 + variance / (8 * cf_square(root * root))) / root;
+    }
+    for (int j = 0; j < model->central_points; j++) {
+        double sum = 0;
+        for (int i = 0; i < 2 * CF_RIM_CENTRAL; i++)
+            sum += model->central[j][i] * sharp[model->centre + i];
+        model->profile[model->centre + j] = sum;
+    }
+    for (int i = 0; i < model->centre; i++)
+        model->profile[i] = model->profile[model->centre];
 }
 
-void cf_rim_model_section(cf_rim_model *model, const double *parameters, double angle,
-                          double values[CF_TALLY_DEPTHS])
+static bool differs(const cf_rim_model *model, const double *parameters, int first, int end)
 {
-    bool same = true;
-    for (int k = 0; k < CF_RIM_OUTSIDE; k++)
-        same &= parameters[k] == model->shaped_by[k];
-    if (!same) {
-        memcpy(model->shaped_by, parameters, sizeof model->shaped_by);
-        shape_rim(model, parameters[CF_RIM_WIDTH], parameters[CF_RIM_SOFTNESS]);
-        blur(model, parameters);
+    for (int k = first; k < end; k++)
+        if (parameters[k] != model->last[k])
+            return true;
+    return false;
+}
+
+static void update_profile(cf_rim_model *model, const double *p)
+{
+    double sharp[CF_RIM_GRID], optical = cf_square(p[CF_RIM_BLUR]) + cf_square(SPACING);
+    double variance = optical + cf_square(HALF_PIXEL) / 3;
+    if (differs(model, p, CF_RIM_BLUR, CF_RIM_WIDTH)) {
+        shape_kernel(model, optical);
+        shape_central(model, variance);
     }
-    double edge = parameters[CF_RIM_EDGE], along = cos(angle);
+    if (differs(model, p, CF_RIM_WIDTH, CF_RIM_DEPTH))
+        shape_rim(model, p[CF_RIM_WIDTH], p[CF_RIM_SOFTNESS]);
+    memcpy(model->last, p, sizeof model->last);
+    paint(model, p, sharp);
+    blur(model, sharp, variance);
+}
+
+CF_VECTORISED void cf_rim_model_section(cf_rim_model *model, const double *parameters,
+                                        const cf_rim_section *section, double *restrict values)
+{
+    if (differs(model, parameters, 0, CF_RIM_OUTSIDE))
+        update_profile(model, parameters);
+    double edge = parameters[CF_RIM_EDGE], along = cos(section->angle), points[CF_TALLY_DEPTHS];
     for (int k = 1; k < CF_RIM_EDGE_ORDERS; k++)
         if (parameters[CF_RIM_EDGE + k] != 0)
-            edge += parameters[CF_RIM_EDGE + k] * cos(2 * k * angle);
-    for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++) {
-        double radius = model->radius + cf_rim_depth(bin) - edge;
-        values[bin] = parameters[CF_RIM_OUTSIDE];
-        for (int i = 0; i < model->instants; i++) {
-            double moved = model->when[i] * parameters[CF_RIM_MOTION];
-            double then = sqrt(radius * radius + moved * (2 * radius * along + moved));
-            double point = (then - model->radius) * (1 / SPACING) + INSIDE - 0.5;
-            point = point > 0 ? (point < CF_RIM_GRID - 2 ? point : CF_RIM_GRID - 2) : 0;
+            edge += parameters[CF_RIM_EDGE + k] * cos(2 * k * section->angle);
+    for (int k = 0; k < section->count; k++)
+        values[k] = parameters[CF_RIM_OUTSIDE];
+    for (int i = 0; i < model->instants; i++) {
+        double moved = model->when[i] * parameters[CF_RIM_MOTION];
+        for (int k = 0; k < section->count; k++) {
+            double radius = model->radius + section->place[k] - edge;
+            double then = sqrt(fabs(radius * radius + moved * (2 * radius * along + moved)));
+            points[k] = (then - model->radius) * (1 / SPACING) + INSIDE - 0.5;
+        }
+        for (int k = 0; k < section->count; k++) {
+            double point =
+                points[k] > 0 ? (points[k] < CF_RIM_GRID - 2 ? points[k] : CF_RIM_GRID - 2) : 0;
             const double *at = model->profile + (int)point;
-            values[bin] += model->share[i] * (at[0] + (point - (int)point) * (at[1] - at[0]));
+            values[k] += model->share[i] * (at[0] + (point - (int)point) * (at[1] - at[0]));
         }
     }
 }

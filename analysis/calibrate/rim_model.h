@@ -11,8 +11,8 @@ typedef enum {
     CF_RIM_BLUR,
     CF_RIM_WIDTH,
     CF_RIM_SOFTNESS,
+
     CF_RIM_DEPTH,
-    CF_RIM_FADE,
     CF_RIM_INSIDE,
     CF_RIM_INSIDE_SLOPE,
     CF_RIM_FRINGE_COS,
@@ -28,37 +28,40 @@ typedef enum {
 } cf_rim_parameter;
 
 enum {
-    CF_RIM_GRID = 208,          /* points of the profile, */
-    CF_RIM_INSIDE_POINTS = 112, /* of which these lie inside the true edge */
-    CF_RIM_INSTANTS_MOST = 10
+    CF_RIM_GRID = 160,         /* points of the profile, */
+    CF_RIM_INSIDE_POINTS = 88, /* of which these lie inside the true edge */
+    CF_RIM_TAPS = 48,
+    CF_RIM_CENTRAL = 32, /* points near the centre, at most, that need the exact blur */
+    CF_RIM_INSTANTS_MOST = 8
 };
 
-/* The means of a tally at one angle; a weight is 1 over the standard error, or 0. */
+/* The means of a tally at one angle. */
 typedef struct {
     double angle;
-    double value[CF_TALLY_DEPTHS], weight[CF_TALLY_DEPTHS];
+    int count;
+    double place[CF_TALLY_DEPTHS]; /* outside the outline, rising */
+    double value[CF_TALLY_DEPTHS];
+    double weight[CF_TALLY_DEPTHS]; /* 1 over the standard error */
 } cf_rim_section;
 
 typedef struct {
     double radius;
+    bool tailed;  /* whether the rim fades inwards with a tail, or along a straight ramp */
     int instants; /* at which the exposure is sampled */
     double when[CF_RIM_INSTANTS_MOST], share[CF_RIM_INSTANTS_MOST];
-    /* The profile for the last parameters, which are often the next ones too. */
-    double shaped_by[CF_RIM_OUTSIDE], profile[CF_RIM_GRID];
-    double rim_by[2], rim[CF_RIM_GRID];
+
+    /* What was worked out for the last parameters, most of which stay the same. */
+    double last[CF_RIM_OUTSIDE];
+    double roots[CF_RIM_GRID], rim[CF_RIM_INSIDE_POINTS], profile[CF_RIM_GRID];
+    double kernel[CF_RIM_TAPS + 1], central[CF_RIM_CENTRAL][2 * CF_RIM_CENTRAL];
+    int taps, centre, central_points;
 } cf_rim_model;
 
 /* False without memory. */
-bool cf_rim_model_start(cf_rim_model *model, double radius, int instants);
+bool cf_rim_model_start(cf_rim_model *model, double radius, bool tailed, int instants);
 
-/* The distance outside the outline of the middle of a depth's bin. */
-static inline double cf_rim_depth(int bin)
-{
-    return (bin + 0.5 - CF_TALLY_DEPTHS / 2.0) * CF_TALLY_BIN;
-}
-
-/* Stores the ratio - 1 at each depth of a section. */
-void cf_rim_model_section(cf_rim_model *model, const double *parameters, double angle,
-                          double values[CF_TALLY_DEPTHS]);
+/* Stores the ratio - 1 at each place of a section. */
+void cf_rim_model_section(cf_rim_model *model, const double *parameters,
+                          const cf_rim_section *section, double *values);
 
 #endif

@@ -94,8 +94,9 @@ static void add_pixel(const tallying *p, int x, int y)
             return;
     float value = p->rim->polarity * ((float)cf_frame_at(p->scene->view.frame, x, y) / ground - 1);
     int angle = cf_min((int)(share * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);
-    p->tally->sum[angle][(int)depth] += (int64_t)(value * CF_TALLY_ONE);
-    p->tally->count[angle][(int)depth]++;
+    p->tally->bins[angle][(int)depth].count++;
+    p->tally->bins[angle][(int)depth].value += (int64_t)(value * CF_TALLY_ONE);
+    p->tally->bins[angle][(int)depth].place += (int64_t)(depth * CF_TALLY_ONE);
 }
 
 void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims, long count,
@@ -140,7 +141,8 @@ void cf_tally_merge(cf_tally *into, const cf_tally *from)
     into->radius += from->radius;
     for (int angle = 0; angle < CF_TALLY_ANGLES; angle++)
         for (int depth = 0; depth < CF_TALLY_DEPTHS; depth++) {
-            into->sum[angle][depth] += from->sum[angle][depth];
-            into->count[angle][depth] += from->count[angle][depth];
+            into->bins[angle][depth].count += from->bins[angle][depth].count;
+            into->bins[angle][depth].value += from->bins[angle][depth].value;
+            into->bins[angle][depth].place += from->bins[angle][depth].place;
         }
 }

@@ -18,8 +18,12 @@ enum {
 
 typedef struct {
     int64_t sightings, radius;
-    /* Of ratio - 1, with the sign that makes a rim dark. The outline is at depth DEPTHS / 2. */
-    int64_t sum[CF_TALLY_ANGLES][CF_TALLY_DEPTHS], count[CF_TALLY_ANGLES][CF_TALLY_DEPTHS];
+    /* The outline is at depth DEPTHS / 2. */
+    struct {
+        int64_t count;
+        int64_t value; /* ratio - 1, with the sign that makes a rim dark */
+        int64_t place; /* the depth, with its fraction */
+    } bins[CF_TALLY_ANGLES][CF_TALLY_DEPTHS];
 } cf_tally;
 
 int cf_tally_size(float radius);

@@ -25,8 +25,10 @@ enum {
 static const float SUPPORT_ROUND = 0.6F, SUPPORT_FREE = 0.8F, SUPPORT_CLEAN = 0.9F;
 /* Shares of the rays that must be in the frame, and visible. */
 static const float IN_FRAME_LEAST = 0.65F, VISIBLE_LEAST = 0.3F;
-/* The best of the many outlines that are tried on noise reaches about 4. */
-static const float SIGNIFICANCE_LEAST = 7;
+/* Only a rim that fits this well may be continued beyond the frame. */
+static const float SHARP_PX = 0.25F;
+/* The best of the many outlines that are tried on noise reaches 4, and on a real ground 8. */
+static const float SIGNIFICANCE_LEAST = 8.5F;
 /* A rim has at least this share of the typical contrast. */
 static const float CONTRAST_SHARE = 0.12F;
 /* A cluster at the frame's end that is narrower than this share of its height is mostly outside. */
@@ -111,10 +113,19 @@ static bool is_supported(const cf_rim *rim)
 {
     bool round = rim->terms <= CF_TERMS_OVAL && rim->outline.straight == 0;
     /* What is cut is extrapolated, which is only safe if the rest fits throughout. */
-    float least = round && rim->in_frame == 1 ? SUPPORT_ROUND : SUPPORT_FREE;
+    float least = round && !rim->faint && rim->in_frame == 1 ? SUPPORT_ROUND : SUPPORT_FREE;
     float uneven = cf_outline_reach(&rim->outline) / rim->outline.terms[0] - 1;
     return rim->support >= least && rim->visible >= VISIBLE_LEAST &&
            uneven < (rim->support >= SUPPORT_FREE ? 0.7F : 0.15F);
+}
+
+static bool lies_in_a_rim(const cf_finder *finder, const cf_circle *circle)
+{
+    for (const cf_rim *rim = finder->rims; rim < finder->rims + finder->count; rim++)
+        if (cf_outline_outside(&rim->outline, &finder->scene.ground->channel, circle->x,
+                               circle->y) < 0)
+            return true;
+    return false;
 }
 
 /* Returns the reason to reject the circle, or CF_REJECTIONS if `rim` is an object. */
@@ -128,7 +139,11 @@ static cf_rejection measure(const cf_finder *finder, const cf_circle *circle, cf
                     .polarity = 1};
     bool found = cf_rim_find(&finder->scene, rim) && is_supported(rim);
     bool crossed = found && rim->terms <= CF_TERMS_OVAL && rim->support >= SUPPORT_FREE;
-    if (!(found && rim->support >= SUPPORT_CLEAN) && !crossed && circle->strength > 0) {
+    bool doubtful = !(found && rim->support >= SUPPORT_CLEAN) && !crossed;
+    if (doubtful && lies_in_a_rim(finder, circle)) {
+        if (!found)
+            return CF_REJECT_INNER;
+    } else if (doubtful && circle->strength > 0) {
         cf_rim traced = {.contrast = contrast, .terms = CF_TERMS};
         if (cf_trace_outline(&finder->edges, circle, rim->polarity, &traced.outline) &&
             cf_rim_find(&finder->scene, &traced) && is_supported(&traced) &&
@@ -137,7 +152,9 @@ static cf_rejection measure(const cf_finder *finder, const cf_circle *circle, cf
             found = true;
         }
     }
-    if (rim->in_frame < (found ? IN_FRAME_LEAST : 1))
+    if (rim->in_frame < (!found                                   ? 1
+                         : rim->scatter < SHARP_PX && !rim->faint ? IN_FRAME_LEAST
+                                                                  : SUPPORT_CLEAN))
         return CF_REJECT_CUT;
     if (!found)
         return CF_REJECT_NO_RIM;
@@ -243,12 +260,8 @@ static cf_status add_faint_rings(cf_finder *finder, cf_error *error)
     if (count < 0)
         return cf_no_memory(error);
     for (const cf_circle *circle = circles; circle < circles + count; circle++) {
-        const cf_rim *rim = NULL;
-        for (long i = 0; i < finder->count; i++)
-            if (cf_outline_outside(&finder->rims[i].outline, &finder->scene.ground->channel,
-                                   circle->x, circle->y) < 0)
-                rim = &finder->rims[i];
-        if (!rim)
+        const cf_rim *rim;
+        if (!lies_in_a_rim(finder, circle))
             CF_TRY(try_circle(finder, circle, &rim, error));
     }
     return CF_OK;
@@ -325,12 +338,12 @@ cf_status cf_finder_run(cf_finder *finder, const cf_frame *frame, cf_pose pose, 
     finder->scene.view = (cf_comparison_view){frame, &g->fine, pose, g->fine_scale};
     finder->count = 0;
     cf_edges_find(&finder->edges, frame, pose);
+    if (g->look.ring_most > 0)
+        CF_TRY(add_faint_rings(finder, error));
     cf_cluster cluster = {.right = -1};
     while (cf_edges_cluster(&finder->edges, cluster.right + 1, &cluster))
         if (cluster.count >= POINTS_LEAST)
             CF_TRY(explain_cluster(finder, &cluster, error));
-    if (g->look.ring_most > 0)
-        CF_TRY(add_faint_rings(finder, error));
     drop_inner_parts(finder);
     separate_neighbours(finder);
     for (cf_rim *rim = finder->rims; rim < finder->rims + finder->count; rim++)

@@ -139,7 +139,7 @@ static bool derive_clutter(cf_ground *g, cf_image left)
     const cf_channel *channel = &g->channel;
     float cos = (float)channel->cos, sin = (float)channel->sin;
     /* Dust may sit on the sensor or on the glass, so it may or may not drift with the walls. */
-    float dust = cf_minf(g->drift / 2, 1);
+    float dust = cf_minf(g->drift, 2.5F);
     memset(left.values, 0, (size_t)left.width * left.height * sizeof *left.values);
     for (int row = 1; row < g->rows - 1; row++)
         for (int i = 1; i < g->columns - 1; i++) {

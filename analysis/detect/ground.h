@@ -27,6 +27,7 @@ typedef struct {
     cf_channel channel;
     float level, noise; /* in grey levels */
     float drift;        /* the largest that the survey saw */
+    bool from_video;
     cf_look look;
     cf_image background;
 

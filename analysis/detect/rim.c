@@ -294,7 +294,8 @@ CF_VECTORISED static float fit_outline(rays *r, cf_rim *rim, int most_terms)
         fit.terms[0] > 2 * outline->terms[0] + LONG_REACH)
         return NAN;
     int on = 0, seen = 0, far = 0, farther = 0, n = r->count & ~7;
-    float slack = ON_SHARE * fit.terms[0];
+    /* Energy peaks twice as broadly as a slope. */
+    float slack = ON_SHARE * fit.terms[0] + (r->scene->ground->look.mixed ? ON_STEPS : 0);
     for (int i = 0; i < n; i++) {
         int visible = r->trust[i] >= TRUST_LEAST;
         float moved = fabsf(r->edge[i] - fit.miss[i] - r->radius[i]) / r->step[i];
@@ -310,13 +311,20 @@ CF_VECTORISED static float fit_outline(rays *r, cf_rim *rim, int most_terms)
     return 8 * farther > n ? LONG_SETTLED : 8 * far > n ? SHORT_SETTLED : 0;
 }
 
-/* Takes the first order out of the series by moving the centre; exact only for a small move. */
-static void recentre(const cf_channel *channel, cf_outline *outline)
+/* Takes the first order out of the series by moving the centre. That also changes the other terms
+ * of a shape that is not round, so such a shape is only moved if it is far off, and must then be
+ * looked at again. Returns whether that is so. */
+static bool recentre(const cf_channel *channel, cf_rim *rim)
 {
+    cf_outline *outline = &rim->outline;
     float along = outline->terms[1], across = outline->terms[2];
-    outline->x += along * (float)channel->cos - across * (float)channel->sin;
-    outline->y += along * (float)channel->sin + across * (float)channel->cos;
-    outline->terms[1] = outline->terms[2] = 0;
+    bool far = along * along + across * across > 1;
+    if (far || rim->terms <= CF_TERMS_OVAL) {
+        outline->x += along * (float)channel->cos - across * (float)channel->sin;
+        outline->y += along * (float)channel->sin + across * (float)channel->cos;
+        outline->terms[1] = outline->terms[2] = 0;
+    }
+    return far && rim->terms > CF_TERMS_OVAL;
 }
 
 static bool refine(rays *r, cf_rim *rim)
@@ -325,9 +333,8 @@ static bool refine(rays *r, cf_rim *rim)
     choose_rays(r, rim, rim->contrast, 1);
     float moved = INFINITY;
     for (int k = 0; k < SHORT_LOOKS && moved >= SHORT_SETTLED; k++) {
-        /* Moving the centre of a bullet would change its other terms too. */
-        if (rim->terms <= CF_TERMS_OVAL)
-            recentre(&g->channel, &rim->outline);
+        if (recentre(&g->channel, rim))
+            moved = LONG_SETTLED;
         place(r, &rim->outline, rim);
         if (rim->visible == 0)
             return false;
@@ -340,6 +347,7 @@ static bool refine(rays *r, cf_rim *rim)
         cf_maxf((float)(2 * r->averaged + 1) * independent_rays(r, rim) / (float)r->count, 1);
     float clearness = rim->contrast * sqrtf(joined) / slope_noise(g) - 1.2F;
     rim->significance = clearness * sqrtf(rim->visible * independent_rays(r, rim) / joined);
+    rim->faint = r->averaged > 0;
     return !isnan(moved);
 }
 
@@ -369,8 +377,7 @@ bool cf_rim_find(const cf_rim_scene *scene, cf_rim *rim)
             return false;
         if (moved < LONG_SETTLED && edge > 3 - LONG_REACH && edge < LONG_REACH - 3)
             break;
-        if (rim->terms <= CF_TERMS_OVAL)
-            recentre(&g->channel, &rim->outline);
+        recentre(&g->channel, rim);
     }
     return refine(&r, rim);
 }

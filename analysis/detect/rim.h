@@ -15,6 +15,7 @@ typedef struct {
     float support;      /* the share of the visible rays whose edge lies on the outline */
     float scatter;      /* of those edges, in pixels */
     float width_along, width_across; /* of the edge's slope, in steps; 0 unless asked for */
+    bool faint; /* rays had to be averaged, which makes noise look smooth too */
     int terms;
     unsigned flags;
 } cf_rim;

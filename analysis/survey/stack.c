@@ -19,7 +19,7 @@ enum {
 /* Rounding to whole grey levels alone gives this much noise. */
 static const float NOISE_LEAST = 0.29F;
 
-bool cf_seeks_slowly(const cf_movie *movie)
+bool cf_is_video(const cf_movie *movie)
 {
     return !isnan(cf_movie_describe(movie)->playback_fps);
 }
@@ -84,7 +84,7 @@ cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack,
         return cf_no_memory(error);
     for (int i = 0; i < stack->count; i++) {
         cf_frame frame;
-        long index = first + sampled_frame(i, stack->count, frames, cf_seeks_slowly(movie));
+        long index = first + sampled_frame(i, stack->count, frames, cf_is_video(movie));
         CF_TRY(cf_movie_read(movie, index, &frame, error));
         char *copy = (char *)stack->pixels + i * size;
         for (int y = 0; y < frame.height; y++)

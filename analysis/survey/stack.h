@@ -18,8 +18,8 @@ typedef struct {
     void *pixels;
 } cf_stack;
 
-/* Whether reading frames out of order costs far more than reading them in order. */
-bool cf_seeks_slowly(const cf_movie *movie);
+/* A video is usually compressed, and far slower to read out of order than in order. */
+bool cf_is_video(const cf_movie *movie);
 
 /* Samples the frames from `first` to `last`. Release the stack even after a failure. */
 cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack, cf_error *error);

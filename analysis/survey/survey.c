@@ -204,9 +204,9 @@ static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c
 {
     CF_TRY(take_census(stack, ground, 1, c, error));
     CF_TRY(adapt(stack, ground, c, error));
-    CF_TRY(try_blurred(stack, ground, c, error));
     if (leaves_much(c) || stack->count < 3)
         CF_TRY(try_still(stack, ground, c, error));
+    CF_TRY(try_blurred(stack, ground, c, error));
     if (leaves_much(c) || ground->look.contrast < FAINT * ground->noise / ground->level)
         CF_TRY(try_rings(stack, ground, c, error));
     return CF_OK;
@@ -222,7 +222,8 @@ static void plan_tallies(const census *c, double frames_per_sample, cf_survey *s
     for (long i = 0; i < c->count; i++) {
         float radius = c->rims[i].outline.terms[0];
         int size = cf_tally_size(radius);
-        double expected = frames_per_sample * (double)(counts[size] + counts[size + 1] + counts[size + 2]);
+        double expected =
+            frames_per_sample * (double)(counts[size] + counts[size + 1] + counts[size + 2]);
         long stride = (long)fmax(expected / cf_tally_sightings_wanted(&survey->ground, radius), 1);
         for (int k = cf_max(size - 1, 0); k <= cf_min(size + 1, CF_TALLY_SIZES - 1); k++)
             survey->tally_stride[k] = stride;
@@ -270,7 +271,7 @@ cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first
     cf_stack stack = {0};
     census found = {0};
     cf_status status;
-    *survey = (cf_survey){0};
+    *survey = (cf_survey){.ground.from_video = cf_is_video(movie)};
     CF_STEP(cf_stack_read(movie, first, last, &stack, error));
     CF_STEP(find_channel(&stack, settings, survey, error));
     CF_STEP(lay_ground(&stack, ground, error));

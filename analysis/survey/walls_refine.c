@@ -16,6 +16,9 @@ static const double AXIS_FLOOR_PX = 0.012, RADIUS_FLOOR_PX = 0.025;
 /* Stations nearer than this to the fitted line are never outliers. */
 static const double STRAIGHT_PX = 0.05;
 static const float SETTLED_PX = 0.02F;
+/* Half the step in brightness from liquid to glass, at most; more is another line nearby. And the
+ * scale over which a step under a dark line shows. */
+static const float STEP_MOST = 0.15F, STEP_BLUR_PX = 2;
 
 float cf_wall_window(const cf_channel *channel)
 {
@@ -67,6 +70,28 @@ static double half_depth(const float *profile, int count, float centre, float wi
     return window;
 }
 
+/* The glass is often darker than the liquid, and that step under the line would pull it outwards.
+ * Divides the step out. */
+static void level_shoulders(float *profile, int count, float centre, float window)
+{
+    float level[2] = {0, 0};
+    /* The shoulders are read where the profile first stops rising, as towards another line. */
+    for (int k = (int)(window / 2); k <= (int)window; k++) {
+        float now[2];
+        for (int side = 0; side < 2; side++) {
+            float place = cf_clampf(centre + (float)(side ? k : -k), 0, (float)count - 1.01F);
+            const float *at = profile + (int)place;
+            now[side] = 1 + at[0] + (place - floorf(place)) * (at[1] - at[0]);
+        }
+        if (now[0] < level[0] || now[1] < level[1])
+            break;
+        level[0] = now[0], level[1] = now[1];
+    }
+    float step = cf_clampf((level[1] - level[0]) / (level[1] + level[0]), -STEP_MOST, STEP_MOST);
+    for (int i = 0; i < count; i++)
+        profile[i] /= 1 + step * tanhf(((float)i - centre) / STEP_BLUR_PX);
+}
+
 typedef struct {
     cf_line centre;
     double inner, outer; /* rows from the centre to the two edges */
@@ -100,6 +125,10 @@ static measured_wall measure_wall(cf_image image, const cf_channel *channel, int
             profile[i] *= (float)(1 - fall * (i - reach));
         }
         float centre = cf_dip_centre(profile, 2 * reach + 1, (float)reach, window);
+        if (!isnan(centre)) {
+            level_shoulders(profile, 2 * reach + 1, centre, window);
+            centre = cf_dip_centre(profile, 2 * reach + 1, centre, window);
+        }
         if (isnan(centre))
             continue;
         x[count] = middle;

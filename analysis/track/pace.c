@@ -39,6 +39,7 @@ typedef struct {
 
 typedef struct {
     const cf_tracking *tracking;
+    double wait_most; /* across a gap in time, far more speeds would fit */
     const cf_mark *samples[SAMPLES];
     int sample_count;
     triple *triples;
@@ -52,6 +53,27 @@ typedef struct {
 static double tolerance(double speed)
 {
     return 1.5 + 0.06 * fabs(speed);
+}
+
+/* The next frame either way, if it comes after the usual time; else -1. */
+static long neighbour(const evidence *e, long frame, int way)
+{
+    const cf_tracking *t = e->tracking;
+    long next = cf_next_frame(t, frame, way);
+    return next >= 0 && fabs(t->ticks[next] - t->ticks[frame]) <= e->wait_most ? next : -1;
+}
+
+static double usual_wait(const cf_tracking *t)
+{
+    double waits[SAMPLES];
+    int count = 0;
+    for (long frame = 0; frame < t->frames; frame += 1 + t->frames / SAMPLES) {
+        long from = t->repeats[frame] ? cf_next_frame(t, frame, -1) : frame;
+        long next = cf_next_frame(t, from, 1);
+        if (next >= 0)
+            waits[count++] = t->ticks[next] - t->ticks[from];
+    }
+    return cf_quantile(waits, count, 0.2);
 }
 
 /* A third sighting in line with a and b: beyond b, or else before a. */
@@ -83,7 +105,7 @@ static bool gather(evidence *e, int chain)
     for (int sample = 0; sample < e->sample_count; sample++)
         for (int way = -1; way <= 1; way += 2) {
             const cf_mark *a = e->samples[sample];
-            long frame = cf_next_frame(t, a->frame, way);
+            long frame = neighbour(e, a->frame, way);
             for (long i = frame < 0 ? 0 : t->first[frame]; frame >= 0 && i < t->first[frame + 1];
                  i++) {
                 const cf_mark *b = &t->marks[i];
@@ -267,7 +289,8 @@ static long take_samples(evidence *e, double least, double most, bool cut_too)
         e->sample_count = 0;
         for (const cf_mark *mark = t->marks; mark < t->marks + t->count; mark++) {
             if (!cf_mark_counts(mark) || (mark->cut && !cut_too) || mark->radius <= least ||
-                mark->radius > most)
+                mark->radius > most ||
+                (neighbour(e, mark->frame, 1) < 0 && neighbour(e, mark->frame, -1) < 0))
                 continue;
             if (pass && seen * SAMPLES >= e->sample_count * total && e->sample_count < SAMPLES)
                 e->samples[e->sample_count++] = mark;
@@ -280,7 +303,7 @@ static long take_samples(evidence *e, double least, double most, bool cut_too)
 
 cf_status cf_find_paces(cf_tracking *t, cf_pace paces[CF_PACES_MOST], cf_error *error)
 {
-    evidence e = {.tracking = t};
+    evidence e = {.tracking = t, .wait_most = 1.5 * usual_wait(t)};
     double radii[SAMPLES], bounds[CF_PACES_MOST];
     bool cut_too = take_samples(&e, 0, INFINITY, false) == 0;
     take_samples(&e, 0, INFINITY, cut_too);

@@ -6,7 +6,7 @@
 #include "common/fail.h"
 
 /* What is allowed: pixels, plus a share of the radius, plus a share of the way travelled. */
-static const double Z_SLACK[3] = {1.5, 0.15, 0.04}, OFFSET_SLACK[3] = {1, 0.12, 0.02};
+static const double Z_SLACK[3] = {1.5, 0.35, 0.04}, OFFSET_SLACK[3] = {1, 0.35, 0.02};
 static const double RADIUS_SLACK[3] = {0.5, 0.08, 0};
 /* Differences below this are the pixels' and not the objects'. */
 static const double ALIKE_PX = 0.012;
