@@ -10,7 +10,7 @@
 
 enum {
     WIDTH = 480,
-    LEFT = 72,
+    LEFT = 76,
     RIGHT = 20,
     PLOT_HEIGHT = 290,
     AXIS_HEIGHT = 50, /* the tic labels and the label of x */
@@ -167,7 +167,7 @@ static void write_axis(FILE *out, char name, cf_axis axis, range r)
 {
     fprintf(out, "set %clabel ", name);
     write_markup(out, axis.label);
-    fprintf(out, " offset %s\n", name == 'x' ? "0,0.5" : "0.3,0");
+    fprintf(out, " offset %s\n", name == 'x' ? "0,0.5" : "-0.2,0");
     fprintf(out, "set %crange [%.8g:%.8g]\n", name, axis.log ? pow(10, r.min) : r.min,
             axis.log ? pow(10, r.max) : r.max);
     if (axis.log)

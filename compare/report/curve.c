@@ -14,7 +14,7 @@ void cf_knots_add(cf_knots *knots, double x, double y)
 double cf_knots_value(const cf_knots *knots, double x)
 {
     for (int first = 0, end; first < knots->count; first = end + 1) {
-        for (end = first; end < knots->count && !isnan(knots->y[end]);)
+        for (end = first; end < knots->count && isfinite(knots->y[end]);)
             end++;
         int count = end - first;
         if (count < 2 || !(x >= knots->x[first] && x <= knots->x[end - 1]))

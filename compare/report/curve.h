@@ -4,7 +4,7 @@
 
 #include "capflow/stability.h"
 
-/* x rises strictly. A y of NAN is a gap. Start as {0}. */
+/* x rises strictly. A y that is not finite is a gap. Start as {0}. */
 typedef struct {
     int count;
     double x[CF_MAX_CURVE_POINTS], y[CF_MAX_CURVE_POINTS];

@@ -1,29 +1,51 @@
-/* eps against d, over the equilibrium curve. */
-#include <float.h>
+/* eps against d, over the equilibrium curve.
+ *
+ * Near the threshold an equilibrium obeys eps^2 - e^3 / eps = k (d_c - d), where e is the offset
+ * that gravity leaves at d_c itself. So the left side is what is interpolated: it is smooth in d
+ * where eps has a corner. */
 #include <math.h>
 
 #include "compare/report/sheet.h"
 
-static double root_of(double square)
+enum {
+    BISECTIONS = 40
+};
+
+static double straightened(double eps, double e)
 {
-    return sqrt(fabs(square));
+    return eps * eps - (e > 0 ? e * e * e / eps : 0);
 }
 
-/* Without gravity eps^2 is interpolated, since it is smooth in d right up to the threshold. With
- * gravity the offset dwindles but never vanishes, and its logarithm is. */
-static void add_equilibria(const cf_sheet *s, bool weightless)
+static double unstraightened(double value, double e)
+{
+    double low = 0, high = 1;
+    for (int i = 0; i < BISECTIONS; i++)
+        if (straightened((low + high) / 2, e) < value)
+            low = (low + high) / 2;
+        else
+            high = (low + high) / 2;
+    return isnan(value) ? NAN : low;
+}
+
+static void add_equilibria(const cf_sheet *s, const cf_row *typical)
 {
     const cf_curve *curve = &s->series->equilibria;
     cf_knots knots = {0};
-    for (int i = 0; i < curve->count; i++) {
-        double eps = cf_solved(curve->at[i]) ? fabs(curve->at[i]->answer.equilibrium.eps) : NAN;
-        cf_knots_add(&knots, curve->at[i]->problem.d, weightless ? eps * eps : log(eps + DBL_MIN));
-    }
-    if (weightless && !isnan(s->series->typical->d_c))
-        cf_knots_add(&knots, s->series->typical->d_c, 0);
+    for (int i = 0; i < curve->count; i++)
+        cf_knots_add(&knots, curve->at[i]->problem.d,
+                     cf_solved(curve->at[i]) ? fabs(curve->at[i]->answer.equilibrium.eps) : NAN);
+    double e = typical->buoyancy == 0 ? 0 : fmax(cf_knots_value(&knots, typical->d_c), 0);
+    for (int i = 0; i < knots.count; i++)
+        knots.y[i] = straightened(knots.y[i], e);
+    if (typical->buoyancy == 0 && !isnan(typical->d_c))
+        cf_knots_add(&knots, typical->d_c, 0);
+
     char label[CF_LABEL_ROOM];
-    cf_sheet_curve(s, (cf_layer){cf_equilibrium_label(s->series, label), CF_MARK_LINE, CF_BLACK},
-                   &knots, weightless ? root_of : exp);
+    cf_album_layer(s->album,
+                   (cf_layer){cf_equilibrium_label(s->series, label), CF_MARK_LINE, CF_BLACK});
+    double d;
+    for (int i = 0; !isnan(d = cf_sheet_size(s, &knots, i)); i++)
+        cf_album_point(s->album, d, unstraightened(cf_knots_value(&knots, d), e));
 }
 
 static void add_offset_curves(const cf_sheet *s, double top)
@@ -34,7 +56,7 @@ static void add_offset_curves(const cf_sheet *s, double top)
                      (1 - s->from) / 2, end, (1 - end) / 2);
     if (!typical)
         return;
-    add_equilibria(s, typical->buoyancy == 0);
+    add_equilibria(s, typical);
     const cf_answer *answer = cf_solved(typical->threshold);
     if (!answer)
         return;

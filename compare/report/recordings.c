@@ -12,7 +12,7 @@ enum {
      * it is opened. That keeps the page quick to load and small enough to mail. */
     FEW_RECORDINGS = 30,
     FULL_PIXELS = 1500000,
-    REDUCED_PIXELS = 350000
+    REDUCED_PIXELS = 600000
 };
 
 static const struct {
@@ -75,7 +75,7 @@ static void write_settings(FILE *out, json_t *settings)
 {
     const char *name;
     json_t *setting;
-    fputs("<dl class=\"settings\">\n", out);
+    fputs("<h4>Settings, and where each came from</h4>\n<dl class=\"settings\">\n", out);
     json_object_foreach (settings, name, setting) {
         const json_t *value = json_object_get(setting, "value");
         fprintf(out, "<div><dt>%s</dt><dd>", name);

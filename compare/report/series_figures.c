@@ -20,10 +20,6 @@ const cf_figure_kind cf_series_figures[] = {
 /* How far the axis of d reaches past the measurements, and past d_c in the zoom. */
 static const double SIZE_MARGIN = 0.05, ZOOM_MARGIN = 0.13;
 
-enum {
-    SPAN_SAMPLES = 16
-};
-
 void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y)
 {
     cf_start_figure(s->album, s->stem, &cf_series_figures[kind], s->series->name,
@@ -38,19 +34,13 @@ void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, d
     cf_album_point(s->album, x1, y1);
 }
 
-void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots,
-                    double (*undo)(double))
+double cf_sheet_size(const cf_sheet *s, const cf_knots *knots, int index)
 {
-    cf_album_layer(s->album, layer);
-    for (int k = 0; k + 1 < knots->count; k++) {
-        double from = fmax(knots->x[k], s->from), to = fmin(knots->x[k + 1], s->to);
-        for (int i = SPAN_SAMPLES; from < to && i >= 0; i--) {
-            /* Closer together towards larger d, where a square root may end. */
-            double d = fmax(to - (to - from) * i * i / (SPAN_SAMPLES * SPAN_SAMPLES), from);
-            double y = cf_knots_value(knots, d);
-            cf_album_point(s->album, d, undo ? undo(y) : y);
-        }
-    }
+    if (knots->count < 2 || index > CF_LINE_SAMPLES)
+        return NAN;
+    double from = fmax(knots->x[0], s->from), to = fmin(knots->x[knots->count - 1], s->to);
+    /* Closer together towards larger d, where a square root may end. */
+    return fmax(to - (to - from) * pow(1 - (double)index / CF_LINE_SAMPLES, 2), from);
 }
 
 const char *cf_equilibrium_label(const cf_series *series, char label[CF_LABEL_ROOM])
@@ -98,7 +88,8 @@ void cf_add_series_figures(cf_album *album, const char *stem, const cf_series *s
         cf_add_velocity_figure(&s);
     if (any_row_has(series, "eps"))
         cf_add_offset_figure(&s, CF_FIGURE_OFFSET);
-    cf_sheet zoom = {album, stem, series, fmax(d_c - ZOOM_MARGIN, 0), fmin(d_c + SIZE_MARGIN, 1)};
+    cf_sheet zoom = {album, stem, series, fmax(d_c - ZOOM_MARGIN, 0),
+                     fmin(d_c + 2 * SIZE_MARGIN, 1)};
     if (any_row_has(series, "eps") && !isnan(d_c))
         cf_add_offset_figure(&zoom, CF_FIGURE_ZOOM);
     cf_add_stability_map(&s);

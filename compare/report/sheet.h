@@ -35,9 +35,8 @@ void cf_sheet_start(const cf_sheet *s, int kind, cf_axis x, cf_axis y);
 void cf_sheet_segment(const cf_sheet *s, cf_layer layer, double x0, double y0, double x1,
                       double y1);
 
-/* The line through `knots` in the sheet's range of d, passed through `undo` unless that is NULL. */
-void cf_sheet_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots,
-                    double (*undo)(double));
+/* Size number `index` at which to draw a line through `knots`; NAN past the last. */
+double cf_sheet_size(const cf_sheet *s, const cf_knots *knots, int index);
 
 /* Names the model and the numbers of the series' equilibrium curve. */
 const char *cf_equilibrium_label(const cf_series *series, char label[CF_LABEL_ROOM]);

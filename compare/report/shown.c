@@ -7,7 +7,6 @@
 
 static const cf_shown_column SHOWN[] = {
     {"name", NULL, "Name", "Name", NULL},
-    {"series", NULL, "Series", NULL, NULL},
     {"n_objects", NULL, "Objects", "$n$", "%.0f"},
     {"d", "d_err", "<i>d</i>", "$d$", "%.3f"},
     {"eps", "eps_err", "<i>ε</i>", "$\\varepsilon$", "%.3f"},
@@ -19,6 +18,7 @@ static const cf_shown_column SHOWN[] = {
     {"verdict", NULL, "Position", "Position", NULL},
     {"d_c", NULL, "<i>d</i><sub>c</sub>", "$d_c$", "%.3f"},
     {"eps_model", NULL, "<i>ε</i><sub>model</sub>", "$\\varepsilon_\\mathrm{model}$", "%.3f"},
+    {"series", NULL, "Series", NULL, NULL},
     {"f1", NULL, "<i>f</i><sub>1</sub>", NULL, "%.3g"},
     {"f_general", NULL, "<i>f</i><sub>general</sub>", NULL, "%.3g"},
     {"lambda", NULL, "<i>λ</i>", NULL, "%.3g"},

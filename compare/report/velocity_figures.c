@@ -11,6 +11,14 @@ static const struct {
                    {"velocity", "velocity model", CF_GREEN},
                    {"correlation", "correlation", CF_PURPLE}};
 
+static void add_curve(const cf_sheet *s, cf_layer layer, const cf_knots *knots)
+{
+    cf_album_layer(s->album, layer);
+    double d;
+    for (int i = 0; !isnan(d = cf_sheet_size(s, knots, i)); i++)
+        cf_album_point(s->album, d, cf_knots_value(knots, d));
+}
+
 static void add_centred_velocity(const cf_sheet *s)
 {
     const cf_series *series = s->series;
@@ -19,8 +27,7 @@ static void add_centred_velocity(const cf_sheet *s)
         const cf_solve *solve = series->centred.at[i];
         cf_knots_add(&knots, solve->problem.d, cf_solved(solve) ? solve->answer.prediction.V : NAN);
     }
-    cf_sheet_curve(s, (cf_layer){"on the axis (velocity model)", CF_MARK_DASHES, CF_GREY}, &knots,
-                   NULL);
+    add_curve(s, (cf_layer){"on the axis (velocity model)", CF_MARK_DASHES, CF_GREY}, &knots);
     if (knots.count || !series->typical || !(series->models & CF_USE_CORRELATION))
         return;
     cf_album_layer(s->album, (cf_layer){"on the axis (correlation)", CF_MARK_DOTS, CF_GREY});
@@ -48,8 +55,7 @@ void cf_add_velocity_figure(const cf_sheet *s)
         cf_knots_add(&knots, solve->problem.d,
                      cf_solved(solve) ? solve->answer.equilibrium.V : NAN);
     }
-    cf_sheet_curve(s, (cf_layer){cf_equilibrium_label(series, label), CF_MARK_LINE, CF_BLACK},
-                   &knots, NULL);
+    add_curve(s, (cf_layer){cf_equilibrium_label(series, label), CF_MARK_LINE, CF_BLACK}, &knots);
     cf_album_layer(s->album, (cf_layer){"measured", CF_MARK_POINTS, CF_BLUE});
     for (long i = 0; i < series->count; i++) {
         const cf_size_class *m = &series->rows[i]->measured;

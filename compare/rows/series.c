@@ -192,18 +192,19 @@ static void ask_equilibria(cf_series *series, cf_solves *solves)
         cover(series, solves, from, to, B);
         return;
     }
-    int first = 0, last = CF_COUNT(BELOW_THRESHOLD) - 1;
-    while (first < last - 2 && d_c - BELOW_THRESHOLD[first + 1] < from)
-        first++;
-    if (from < d_c - BELOW_THRESHOLD[first])
-        cover(series, solves, from, d_c - BELOW_THRESHOLD[first] - SIZE_GAP, B);
-    for (int i = first; i <= last; i++)
-        cover(series, solves, d_c - BELOW_THRESHOLD[i], 0, B);
+    /* The curve covers the measurements, and the zoom on the threshold. */
+    const int last = CF_COUNT(BELOW_THRESHOLD) - 1;
+    from = fmin(from, d_c - BELOW_THRESHOLD[last - 2]);
+    if (from < d_c - BELOW_THRESHOLD[0])
+        cover(series, solves, from, d_c - BELOW_THRESHOLD[0] - SIZE_GAP, B);
+    for (int i = 0; i <= last; i++)
+        cover(series, solves, fmax(d_c - BELOW_THRESHOLD[i], from), 0, B);
     /* Without gravity the larger sizes are centred, which needs no solve. */
     if (B == 0)
         return;
     cover(series, solves, d_c + BELOW_THRESHOLD[last], 0, B);
-    cover(series, solves, d_c + OVERSHOOT + BELOW_THRESHOLD[last], to, B);
+    cover(series, solves, d_c + OVERSHOOT + BELOW_THRESHOLD[last], fmax(to, d_c + 2 * OVERSHOOT),
+          B);
 }
 
 void cf_ask_size_curves(cf_series *series, cf_solves *solves)
