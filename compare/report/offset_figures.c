@@ -2,7 +2,7 @@
  *
  * Near the threshold an equilibrium obeys eps^2 - e^3 / eps = k (d_c - d), where e is the offset
  * that gravity leaves at d_c itself. So the left side is what is interpolated: it is smooth in d
- * where eps has a corner. */
+ * where eps has a corner. Offsets are first divided by the gap to the wall, which closes fast. */
 #include <math.h>
 
 #include "compare/report/sheet.h"
@@ -31,9 +31,11 @@ static void add_equilibria(const cf_sheet *s, const cf_row *typical)
 {
     const cf_curve *curve = &s->series->equilibria;
     cf_knots knots = {0};
-    for (int i = 0; i < curve->count; i++)
-        cf_knots_add(&knots, curve->at[i]->problem.d,
-                     cf_solved(curve->at[i]) ? fabs(curve->at[i]->answer.equilibrium.eps) : NAN);
+    for (int i = 0; i < curve->count; i++) {
+        const cf_answer *answer = cf_solved(curve->at[i]);
+        double d = curve->at[i]->problem.d;
+        cf_knots_add(&knots, d, answer ? fabs(answer->equilibrium.eps) / (1 - d) : NAN);
+    }
     double e = typical->buoyancy == 0 ? 0 : fmax(cf_knots_value(&knots, typical->d_c), 0);
     for (int i = 0; i < knots.count; i++)
         knots.y[i] = straightened(knots.y[i], e);
@@ -45,7 +47,7 @@ static void add_equilibria(const cf_sheet *s, const cf_row *typical)
                    (cf_layer){cf_equilibrium_label(s->series, label), CF_MARK_LINE, CF_BLACK});
     double d;
     for (int i = 0; !isnan(d = cf_sheet_size(s, &knots, i)); i++)
-        cf_album_point(s->album, d, unstraightened(cf_knots_value(&knots, d), e));
+        cf_album_point(s->album, d, (1 - d) * unstraightened(cf_knots_value(&knots, d), e));
 }
 
 static void add_offset_curves(const cf_sheet *s, double top)

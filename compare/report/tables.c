@@ -127,9 +127,9 @@ static void write_latex(FILE *out, const cf_comparison *comparison)
     fputs(" \\\\\n\\midrule\n\\endhead\n\\bottomrule\n\\endfoot\n", out);
     for (long i = 0; i < comparison->count; i++) {
         const cf_row *row = &comparison->rows[i];
-        if (*row->series && (i == 0 || strcmp(row->series, row[-1].series) != 0)) {
+        if (strcmp(row->series, i ? row[-1].series : "") != 0) {
             fprintf(out, "\\multicolumn{%d}{l}{\\itshape{}", columns.count);
-            write_latex_text(out, row->series);
+            write_latex_text(out, *row->series ? row->series : "No series");
             fputs("} \\\\*\n", out);
         }
         for (int k = 0; k < columns.count; k++) {

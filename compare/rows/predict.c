@@ -23,15 +23,10 @@ enum {
     LA_DIGITS = 3
 };
 
-static const char *joined(cf_comparison *c, const char *text, const char *more)
-{
-    return cf_comparison_text(c, "%s%s%s", text, *text ? ". " : "", more);
-}
-
 /* Something that was asked for cannot be given, though nothing is wrong. */
 static void lacks(cf_comparison *c, cf_row *row, const char *why)
 {
-    row->status = joined(c, row->status, why);
+    row->status = cf_comparison_text(c, "%s%s%s", row->status, *row->status ? ". Also, " : "", why);
 }
 
 static void fails(cf_comparison *c, cf_row *row, const char *why)
@@ -42,7 +37,7 @@ static void fails(cf_comparison *c, cf_row *row, const char *why)
 
 static void note(cf_comparison *c, cf_row *row, const char *text)
 {
-    row->notes = joined(c, row->notes, text);
+    row->notes = cf_comparison_text(c, "%s%s%s", row->notes, *row->notes ? "; " : "", text);
 }
 
 static cf_case smaller_case(cf_case problem)
