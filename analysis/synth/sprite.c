@@ -10,6 +10,7 @@
 #include "common/fail.h"
 
 static const double KERNEL_REACH = 4; /* standard deviations; the rest is under 1e-4 */
+static const double GLARE_WIDTH = 3;  /* real optics have such tails, and a Gaussian has none */
 /* Fringes as a slightly defocused microscope gives them: a bright one first, then a few more. */
 static const double FRINGE_PERIOD_PX = 5.5, FRINGE_DECAY_PX = 4.5, FRINGE_REACH_PX = 22;
 static const double GLASS_TRANSMISSION = 0.96, GLASS_EDGE_PX = 2.5;
@@ -28,17 +29,32 @@ static double fringe(const cf_scene *scene, double outside)
            sin(2 * M_PI * outside / FRINGE_PERIOD_PX);
 }
 
-/* Blurs along the direction whose neighbours are `stride` values apart. Lengths are in cells. */
-static cf_status blur(cf_sprite *sprite, long stride, double sigma, double travel, cf_error *error)
+/* How far the optical blur carries, in pixels. */
+static double blur_reach(const cf_scene *scene)
+{
+    return KERNEL_REACH * scene->blur_px * (scene->glare > 0 ? GLARE_WIDTH : 1);
+}
+
+/* A Gaussian of standard deviation `sigma`, averaged over `half` a travel either side of x. */
+static double smeared_gaussian(double x, double sigma, double half)
+{
+    return (erf((x + half) / (M_SQRT2 * sigma)) - erf((x - half) / (M_SQRT2 * sigma))) / half;
+}
+
+/* Blurs along the direction whose neighbours are `stride` values apart. */
+static cf_status blur(const cf_scene *scene, cf_sprite *sprite, long stride, double travel_px,
+                      cf_error *error)
 {
     long count = (long)sprite->rows * sprite->columns;
     float *blurred = calloc(count, sizeof *blurred);
     if (!blurred)
         return cf_no_memory(error);
-    int reach = (int)ceil(KERNEL_REACH * sigma + travel / 2);
-    double total = 0, half = fmax(travel, 1e-3) / 2, width = M_SQRT2 * sigma;
+    double sigma = sqrt(pow(scene->blur_px / sprite->step, 2) - 1.0 / 12 - 1.0 / 6);
+    double total = 0, half = fmax(travel_px / sprite->step, 1e-3) / 2;
+    int reach = (int)(blur_reach(scene) / sprite->step + half);
     for (int k = -reach; k <= reach; k++) {
-        float weight = (float)((erf((k + half) / width) - erf((k - half) / width)) / half);
+        float weight = (float)((1 - scene->glare) * smeared_gaussian(k, sigma, half) +
+                               scene->glare * smeared_gaussian(k, GLARE_WIDTH * sigma, half));
         total += weight;
         /* A sprite's margin is empty, so running over the ends of the rows does no harm. */
         long shift = k * stride, first = shift < 0 ? -shift : 0;
@@ -52,11 +68,6 @@ static cf_status blur(cf_sprite *sprite, long stride, double sigma, double trave
     return CF_OK;
 }
 
-static double blur_in_cells(const cf_scene *scene, double step)
-{
-    return sqrt(pow(scene->blur_px / step, 2) - 1.0 / 12 - 1.0 / 6);
-}
-
 static void paint_row(const cf_scene *scene, const cf_solid *solid, const cf_sprite *sprite,
                       double v, float *row)
 {
@@ -66,6 +77,7 @@ static void paint_row(const cf_scene *scene, const cf_solid *solid, const cf_spr
         double u = sprite->first_u + i * sprite->step, depth = cf_solid_depth(solid, u, v);
         double covered = unit_clamp(depth / sprite->step + 0.5);
         double in_rim = unit_clamp((rim - depth) / fading + 0.5);
+        in_rim -= scene->rim_bend * in_rim * (1 - in_rim);
         double darkness = scene->rim_contrast * (1 + scene->rim_side * u / solid->front);
         row[i] = (float)(covered * ((1 - in_rim) * scene->interior - in_rim * darkness) +
                          fringe(scene, -depth));
@@ -79,7 +91,7 @@ cf_status cf_sprite_paint(const cf_scene *scene, cf_mover *mover, cf_error *erro
     /* Small objects are sharply curved, and cheap. */
     double step = solid->radius < 16 ? 0.25 : 0.5;
     double travel = scene->motion_blur_px * mover->speed / scene->speed_px;
-    double margin = KERNEL_REACH * scene->blur_px + 1 + (scene->fringes > 0 ? FRINGE_REACH_PX : 0);
+    double margin = blur_reach(scene) + 1 + (scene->fringes > 0 ? FRINGE_REACH_PX : 0);
     double half_height = solid->half_width + margin;
     if (cf_scene_refracts(scene))
         half_height *= 1.1 * fmax(1, scene->index_liquid / scene->index_glass);
@@ -98,9 +110,8 @@ cf_status cf_sprite_paint(const cf_scene *scene, cf_mover *mover, cf_error *erro
         if (!isnan(v))
             paint_row(scene, solid, sprite, v, sprite->values + (long)j * sprite->columns);
     }
-    double sigma = blur_in_cells(scene, step);
-    CF_TRY(blur(sprite, 1, sigma, travel / step, error));
-    return blur(sprite, sprite->columns, sigma, 0, error);
+    CF_TRY(blur(scene, sprite, 1, travel, error));
+    return blur(scene, sprite, sprite->columns, 0, error);
 }
 
 static double capillary_transmission(const cf_scene *scene, double v, double step)
@@ -128,7 +139,7 @@ cf_status cf_sprite_paint_capillary(const cf_scene *scene, cf_sprite *sprite, cf
 {
     const double step = 1.0 / 32; /* traced rays are not averaged over a cell, so it is small */
     double reach = fmax(1, scene->glass) * scene->bore_um / scene->pixel_size_um / 2 +
-                   scene->wall_px + FRINGE_REACH_PX + KERNEL_REACH * scene->blur_px;
+                   scene->wall_px + FRINGE_REACH_PX + blur_reach(scene);
     int half = (int)(reach / step);
     *sprite =
         (cf_sprite){.columns = 1, .rows = 2 * half + 1, .step = step, .first_v = -half * step};
@@ -137,5 +148,5 @@ cf_status cf_sprite_paint_capillary(const cf_scene *scene, cf_sprite *sprite, cf
         return cf_no_memory(error);
     for (int j = 0; j < sprite->rows; j++)
         sprite->values[j] = (float)(capillary_transmission(scene, (j - half) * step, step) - 1);
-    return blur(sprite, 1, blur_in_cells(scene, step), 0, error);
+    return blur(scene, sprite, 1, 0, error);
 }

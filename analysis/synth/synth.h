@@ -14,7 +14,7 @@ typedef struct {
 
     /* The camera. */
     double seed, frames, width, height, bits, fps, pixel_size_um;
-    double blur_px, motion_blur_px, noise, brightness, uneven, flicker, drift_px, dust;
+    double blur_px, glare, motion_blur_px, noise, brightness, uneven, flicker, drift_px, dust;
     double repeated, stale, dropped;
 
     /* The capillary. */
@@ -28,7 +28,8 @@ typedef struct {
     double bullet, plug;
 
     /* Their look. */
-    double rim_px, rim_share, rim_contrast, rim_fade, rim_side, rim_change, interior, fringes;
+    double rim_px, rim_share, rim_contrast, rim_fade, rim_bend, rim_side, rim_change, interior,
+        fringes;
 } cf_scene;
 
 typedef struct {
