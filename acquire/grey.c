@@ -4,6 +4,7 @@
  * (R + 2G + B) / 4 at every pixel, and being symmetric it moves no edge. */
 #include "acquire/layout.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
@@ -64,7 +65,7 @@ static void wide_row(const cf_stored *stored, const cf_levels *levels, int y, in
 {
     for (int x = 0; x < stored->layout.width; x++) {
         double grey = (cf_stored_value(stored, x, y, component) - levels->zero) * levels->gain;
-        uint16_t level = grey >= UINT16_MAX ? UINT16_MAX : grey > 0 ? (uint16_t)(grey + 0.5) : 0;
+        uint16_t level = grey >= UINT16_MAX ? UINT16_MAX : grey > 0 ? (uint16_t)lrint(grey) : 0;
         to[x] = stored->layout.inverted ? UINT16_MAX - level : level;
     }
 }

@@ -93,6 +93,6 @@ cf_status cf_movie_settle_levels(cf_movie *movie, cf_error *error);
 /* Makes the first handle on the recording that `fill` describes. `name` heads any error. */
 typedef cf_status cf_recording_filler(cf_recording *recording, const void *source, cf_error *error);
 cf_status cf_movie_create(const char *name, cf_recording_filler *fill, const void *source,
-                          const cf_settings *settings, cf_movie **movie, cf_error *error);
+                          const cf_settings *settings, cf_movie **out, cf_error *error);
 
 #endif

@@ -12,21 +12,26 @@ runs=("${@:2}")
 build=build-fuzz
 TIMEFORMAT='(CPU: %0U s user, %0S s system)'
 
+# Clang leaves a module's calls to the sanitizers for the program to resolve.
 cmake -B $build -G Ninja -DCMAKE_C_COMPILER=clang -DCAPFLOW_SANITIZE=ON \
-    -DCMAKE_C_FLAGS=-fsanitize=fuzzer-no-link >/dev/null
+    -DCMAKE_C_FLAGS=-fsanitize=fuzzer-no-link \
+    -DCMAKE_MODULE_LINKER_FLAGS=-Wl,--warn-unresolved-symbols >/dev/null
 cmake --build $build -j "${JOBS:-$(nproc)}" --target fuzz_seeds
 $build/tests/fuzz/fuzz_seeds $build/corpus
+
+fail() {
+    tail -n 60 "$1"
+    exit 1
+}
 
 for run in "${runs[@]}"; do
     target=fuzz_$run
     [ -f "tests/fuzz/$target.c" ] || target=fuzz_file
-    cmake --build $build -j "${JOBS:-$(nproc)}" --target "$target" >/dev/null
+    log=$build/$run.log
+    cmake --build $build -j "${JOBS:-$(nproc)}" --target "$target" >"$log" || fail "$log"
     # A frame within the stated limits may take 1 GiB.
-    if ! { time nice "$build/tests/fuzz/$target" -max_total_time="$seconds" -timeout=60 -max_len=16384 \
-        -rss_limit_mb=4096 -artifact_prefix="$build/$run-" "$build/corpus/$run"; } \
-        2>"$build/$run.log"; then
-        tail -n 60 "$build/$run.log"
-        exit 1
-    fi
-    echo "$run: $(tail -n 2 "$build/$run.log" | paste -sd ' ')"
+    { time nice "$build/tests/fuzz/$target" -max_total_time="$seconds" -timeout=60 -max_len=16384 \
+        -rss_limit_mb=4096 -artifact_prefix="$build/$run-" "$build/corpus/$run"; } 2>"$log" ||
+        fail "$log"
+    echo "$run: $(tail -n 2 "$log" | paste -sd ' ')"
 done

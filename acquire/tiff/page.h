@@ -42,7 +42,7 @@ bool cf_tiff_is_whole(const cf_tiff_file *file, const cf_tiff_directory *directo
 
 /* Does nothing if the cursor is on that file already. */
 cf_status cf_tiff_cursor_move(cf_tiff_cursor *cursor, const char *path, cf_error *error);
-void cf_tiff_cursor_release(void *cursor);
+void cf_tiff_cursor_release(void *handle);
 
 /* The page of `directory`, or for uncompressed frames that follow it without directories of their
  * own, the one that is `behind` frames later. */

@@ -1,7 +1,6 @@
 #include "tests/acquire/fixtures.h"
 
 #include "common/files.h"
-#include "common/hash.h"
 
 #define X264 "libx264", "yuv420p"
 
@@ -83,8 +82,11 @@ cf_settings *test_settings_for(const test_movie *movie)
 
 unsigned test_value(const test_movie *movie, long frame, int x, int y)
 {
-    uint32_t key[] = {movie->seed, (uint32_t)frame, (uint32_t)x, (uint32_t)y, 0};
-    return (unsigned)(cf_hash(CF_HASH_START, key, sizeof key) >> 32) & ((1U << movie->bits) - 1);
+    uint64_t key = (((uint64_t)movie->seed << 20 ^ frame) << 12 ^ y) << 12 ^ x;
+    for (int round = 0; round < 3;
+         round++) /* a multiplicative hash, with its high half folded in */
+        key = (key ^ key >> 32 ^ 1) * UINT64_C(0x9E3779B97F4A7C15);
+    return (unsigned)(key >> (64 - movie->bits));
 }
 
 unsigned test_component(const test_movie *movie, long frame, int x, int y, int component)
