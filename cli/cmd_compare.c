@@ -17,11 +17,10 @@ const cli_command cli_compare = {
     .output = "DIR",
     .summary = "Compare a table of measurements with the models",
     .details =
-        "TABLE has the columns d, eps and V, and may have d_err, eps_err and V_err. The other\n"
-        "numbers come from its columns, else from the flags: lambda, phi, Re and Ca, or the bore,\n"
-        "the flow and the fluids. A comparison.csv that capflow wrote will do.\n"
-        "\n"
-        "A row that fails says why in comparison.csv and stops no other; the exit code is then 3.\n"
+        "TABLE has the columns d, eps and V, and may have d_err, eps_err and V_err. The other "
+        "numbers come from its columns, else from the flags: lambda, phi, Re and Ca, or the bore, "
+        "the flow and the fluids. A comparison.csv that capflow wrote will do.\n\n"
+        "A row that fails says why in comparison.csv and stops no other; the exit code is then 3. "
         "Under mpirun or srun, the ranks share the solves.",
     .example = "capflow compare data-samples/bead_experiments.csv -o results --object bead --Re 14",
     .groups = CF_GROUP_ROW | CF_GROUP_FLOW | CF_GROUP_FLUIDS | CF_GROUP_NUMBERS | CF_GROUP_SOLVE |

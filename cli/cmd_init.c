@@ -35,10 +35,8 @@ const cli_command cli_init = {
     .operand = "FOLDER",
     .summary = "Print a campaign table for the recordings in a folder, ready to fill in",
     .details = "Subfolders are searched too. The pixel size and the frame rate are filled in where "
-               "a file\n"
-               "has them, and each flag fills its column. Paths are absolute, or relative when the "
-               "output\n"
-               "goes straight to a .csv file in a folder above the recordings.",
+               "a file has them, and each flag fills its column. Paths are absolute, or relative "
+               "when the output goes straight to a .csv file in a folder above the recordings.",
     .example = "capflow init movies --object drop --bore 153um > campaign.csv",
     .groups = CF_GROUP_READ | CF_GROUP_DETECT | CF_GROUP_FLOW | CF_GROUP_FLUIDS | CF_GROUP_NUMBERS |
               CF_GROUP_WORK,

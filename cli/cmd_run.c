@@ -30,15 +30,12 @@ const cli_command cli_run = {
     .output = "DIR",
     .output_optional = true,
     .summary = "Measure recordings, solve the models and write the report",
-    .details =
-        "INPUT is one recording (a file, a folder of numbered pictures or a quoted glob), or a\n"
-        "campaign table with a column `recording`; `capflow init` starts one. A table's cell "
-        "beats\n"
-        "a flag, and a flag beats the file's metadata.\n"
-        "\n"
-        "A row that fails says why in comparison.csv and stops no other; the exit code is then 3.\n"
-        "Run the same command again to carry on after a change or an interruption: only what has\n"
-        "changed is redone. Under mpirun or srun, the ranks share the work.",
+    .details = "INPUT is one recording (a file, a folder of numbered pictures or a quoted glob), "
+               "or a campaign table with a column `recording`; `capflow init` starts one. A "
+               "table's cell beats a flag, and a flag beats the file's metadata.\n\n"
+               "A row that fails says why in comparison.csv and stops no other; the exit code is "
+               "then 3. Run the same command again to carry on after a change or an interruption: "
+               "only what has changed is redone. Under mpirun or srun, the ranks share the work.",
     .example = "capflow run beads.cine -o results --object bead --bore 153um --flow-rate 40uL/min "
                "--viscosity 1 --density 998",
     .groups = CF_GROUP_ROW | CF_GROUP_READ | CF_GROUP_DETECT | CF_GROUP_FLOW | CF_GROUP_FLUIDS |

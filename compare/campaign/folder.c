@@ -110,17 +110,16 @@ void cf_folder_sweep(const char *path)
 }
 
 /* Never fails: the gnuplot of a killed run may still be writing, and what it leaves goes later. */
-static void tidy(const char *folder)
+static void tidy(const cf_folder *folder)
 {
     static const char *const swept[] = {".", "figures", ".capflow"};
     char path[CF_PATH_MAX];
     for (int i = 0; i < CF_COUNT(swept); i++)
-        if (cf_path(path, NULL, "%s/%s", folder, swept[i]) == CF_OK)
+        if (cf_path(path, NULL, "%s/%s", folder->path, swept[i]) == CF_OK)
             cf_folder_sweep(path);
-    if (cf_path(path, NULL, "%s/.capflow/work", folder) == CF_OK)
+    if (cf_path(path, NULL, "%s/.capflow/work", folder->path) == CF_OK)
         (void)cf_remove_tree(path, NULL);
-    if (cf_path(path, NULL, "%s/.capflow/stale", folder) == CF_OK)
-        (void)rmdir(path);
+    (void)rmdir(folder->stale);
 }
 
 static cf_status mark(const char *hidden, cf_error *error)
@@ -140,6 +139,8 @@ cf_status cf_folder_open(cf_folder *folder, const char *path, const char *input,
     char hidden[CF_PATH_MAX], marker_path[CF_PATH_MAX];
     CF_TRY(cf_path(hidden, error, "%s/.capflow", path));
     CF_TRY(cf_path(marker_path, error, "%s/folder.json", hidden));
+    CF_TRY(cf_path(folder->recordings, error, "%s/recordings", path));
+    CF_TRY(cf_path(folder->stale, error, "%s/stale", hidden));
     json_t *marker = NULL;
     CF_TRY(cf_folder_read_state(marker_path, &marker, error));
     bool marked = marker != NULL;
@@ -147,7 +148,7 @@ cf_status cf_folder_open(cf_folder *folder, const char *path, const char *input,
     CF_TRY(refuse_foreign_files(path, input, cf_is_folder(hidden), error));
     CF_TRY(cf_make_folder(hidden, error));
     CF_TRY(lock(folder, path, monitor, error));
-    tidy(path);
+    tidy(folder);
     CF_TRY(
         cf_path(folder->work, error, "%s/work/%lx-%lx", hidden, (long)time(NULL), (long)getpid()));
     return marked ? CF_OK : mark(hidden, error);
@@ -159,7 +160,7 @@ void cf_folder_close(cf_folder *folder)
         return;
     /* Without a work folder, the lock is another run's. */
     if (*folder->work)
-        tidy(folder->path);
+        tidy(folder);
     close(folder->lock);
     folder->path = NULL;
 }

@@ -21,6 +21,7 @@ enum {
 typedef struct {
     const char *path;       /* NULL until it is open */
     char work[CF_PATH_MAX]; /* this run's own, so that a dying earlier run cannot write there */
+    char recordings[CF_PATH_MAX], stale[CF_PATH_MAX];
     int lock;
 } cf_folder;
 

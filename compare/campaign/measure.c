@@ -14,7 +14,6 @@
 #include "common/setting_table.h"
 #include "compare/campaign/fingerprint.h"
 #include "compare/campaign/size_class.h"
-#include "compare/campaign/store.h"
 
 enum {
     FRAME_GROUPS = CF_GROUP_READ | CF_GROUP_DETECT | CF_GROUP_DRAW,
@@ -34,13 +33,14 @@ typedef struct {
 
 typedef cf_status task_body(task *self, json_t **reply, cf_error *error);
 
-json_t *cf_measure_request(const cf_settings *settings, const cf_folder *folder, const char *name)
+json_t *cf_measure_request(const cf_settings *settings, const char *folder, const cf_store *store)
 {
     json_t *request = json_pack("{so}", "settings", cf_settings_to_json(settings, ALL_GROUPS));
     cf_task_set_path(request, "recording", cf_settings_text(settings, "recording"));
-    cf_task_set_path(request, "folder", folder->path);
-    cf_task_set_path(request, "work", folder->work);
-    cf_task_set_path(request, "name", name);
+    cf_task_set_path(request, "folder", folder);
+    cf_task_set_path(request, "current", store->current);
+    cf_task_set_path(request, "stale", store->stale);
+    cf_task_set_path(request, "work", store->work);
     return request;
 }
 
@@ -50,12 +50,11 @@ static cf_status carry_out(task_body *body, const json_t *request, const cf_moni
     /* Warnings go with the reply instead, so that a rerun has them too. */
     cf_monitor progress_only = {.progress = monitor->progress, .user = monitor->user};
     task self = {.request = request, .monitor = &progress_only};
-    char work[CF_PATH_MAX], name[CF_PATH_MAX];
     cf_task_get_path(request, "recording", self.recording);
     cf_task_get_path(request, "folder", self.folder);
-    cf_task_get_path(request, "work", work);
-    cf_task_get_path(request, "name", name);
-    CF_TRY(cf_store_locate(&self.store, self.folder, work, name, error));
+    cf_task_get_path(request, "current", self.store.current);
+    cf_task_get_path(request, "stale", self.store.stale);
+    cf_task_get_path(request, "work", self.store.work);
     CF_TRY(cf_settings_from_json(json_object_get(request, "settings"), &self.settings, error));
     cf_status status = body(&self, reply, error);
     (void)cf_remove_tree(self.store.work, NULL);
@@ -119,7 +118,9 @@ static cf_status refresh(task *self, json_t **reply, cf_error *error)
             CF_TRY(store_numbers(self, json_is_true(json_object_get(stored, "synthetic")), error));
     }
     *reply = usable ? json_incref(json_object_get(self->state, "measurement"))
-                    : json_pack("{sf}", "bytes", print.bytes);
+                    : json_pack("{sf s{}}", "bytes", print.bytes, "keys");
+    if (!usable)
+        cf_store_set_key(*reply, "frames", frames_key(self, &print));
     return CF_OK;
 }
 

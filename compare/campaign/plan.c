@@ -65,8 +65,23 @@ static cf_status read_row(const cf_plan *plan, long index, const cf_settings *se
     return CF_OK;
 }
 
+/* Cells beat flags, which surprises most when a comparison.csv is given a new --Re. */
+static void warn_of_idle_flags(const cf_plan *plan, const cf_settings *settings,
+                               const cf_monitor *monitor)
+{
+    for (int i = 0; cf_setting_at(i); i++) {
+        const char *name = cf_setting_at(i)->name, *given = cf_settings_text(settings, name);
+        bool idle = given != NULL;
+        for (long row = 0; idle && row < plan->count; row++)
+            idle = strcmp(given, cf_settings_text(plan->rows[row].settings, name)) != 0;
+        if (idle)
+            cf_warn(monitor, "%s = %s is not used, since every row has another value in its cell",
+                    name, given);
+    }
+}
+
 static cf_status read_rows(cf_plan *plan, const char *input, const cf_settings *settings,
-                           cf_error *error)
+                           const cf_monitor *monitor, cf_error *error)
 {
     long count = plan->table ? cf_table_rows(plan->table) : 1;
     if (count == 0)
@@ -77,6 +92,7 @@ static cf_status read_rows(cf_plan *plan, const char *input, const cf_settings *
     plan->count = count;
     for (long i = 0; i < count; i++)
         CF_TRY(read_row(plan, i, settings, error));
+    warn_of_idle_flags(plan, settings, monitor);
     return CF_OK;
 }
 
@@ -145,7 +161,15 @@ static cf_status name_row(const cf_plan *plan, long index, bool measurements, cf
     return cf_plan_add_fault(row, &fault, error);
 }
 
-/* Numbers the later rows of a name, sparing the names that other rows have by right. */
+static bool repeats_a_name(const cf_plan *plan, const cf_plan_row *row)
+{
+    for (const cf_plan_row *earlier = plan->rows; earlier < row; earlier++)
+        if (strcmp(earlier->name, row->name) == 0)
+            return true;
+    return false;
+}
+
+/* Numbers the later rows that want one folder, sparing the folders that others have by right. */
 static cf_status make_names_unique(const cf_plan *plan, const cf_monitor *monitor, cf_error *error)
 {
     json_t *taken = json_object();
@@ -158,8 +182,10 @@ static cf_status make_names_unique(const cf_plan *plan, const cf_monitor *monito
     for (cf_plan_row *row = plan->rows; status == CF_OK && row < plan->rows + plan->count; row++) {
         if (*row->folder)
             continue;
-        char *numbered = NULL;
         long number = cf_name_claim_numbered(taken, row->name, row->folder);
+        if (!repeats_a_name(plan, row))
+            continue;
+        char *numbered = NULL;
         if (asprintf(&numbered, "%s-%ld", row->name, number) < 0)
             CF_STEP(cf_no_memory(error));
         cf_warn(monitor, "row %ld repeats the name %s, so it is called %s",
@@ -190,7 +216,7 @@ cf_status cf_plan_recordings(cf_plan *plan, const char *input, const cf_settings
     *plan = (cf_plan){0};
     if (cf_table_has_extension(input) && !cf_is_folder(input))
         CF_TRY(read_campaign(plan, input, monitor, error));
-    CF_TRY(read_rows(plan, input, settings, error));
+    CF_TRY(read_rows(plan, input, settings, monitor, error));
     if (!plan->table)
         CF_TRY(cf_settings_set(plan->rows[0].settings, "recording", input, "argument", error));
     for (long i = 0; i < plan->count; i++)
@@ -212,7 +238,7 @@ cf_status cf_plan_measurements(cf_plan *plan, const char *table, bool in_place,
                                ? "for a table of recordings, use `capflow run`"
                                : "a table of measurements needs d, eps and V in its header");
     CF_TRY(choose_carried(plan, true, in_place, error));
-    CF_TRY(read_rows(plan, table, settings, error));
+    CF_TRY(read_rows(plan, table, settings, monitor, error));
     for (long i = 0; i < plan->count; i++)
         CF_TRY(name_row(plan, i, true, error));
     return CF_OK;

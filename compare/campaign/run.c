@@ -31,7 +31,7 @@ typedef struct {
 
 static cf_status locate(const campaign *all, const char *name, cf_store *store, cf_error *error)
 {
-    return cf_store_locate(store, all->job->folder.path, all->job->folder.work, name, error);
+    return cf_store_locate(store, &all->job->folder, name, error);
 }
 
 /* A row whose folder is taken by something of the user's gets a numbered one. */
@@ -91,9 +91,47 @@ static cf_status refresh_all(campaign *all, cf_error *error)
         one->row = &all->job->plan.rows[i];
         if (one->row->faults)
             continue;
-        one->request = cf_measure_request(one->row->settings, &all->job->folder, one->row->folder);
+        cf_store store;
+        CF_TRY(locate(all, one->row->folder, &store, error));
+        one->request = cf_measure_request(one->row->settings, all->job->output, &store);
         all->batch[all->batch_size++] = one;
     }
+    return run_batch(all, &cf_refresh_task, "rows", error);
+}
+
+static const json_t *frames_key(const json_t *keys)
+{
+    return json_object_get(keys, "frames");
+}
+
+/* Gives a measurement whose name has left the table to a row that would otherwise repeat it. */
+static cf_status offer_to_renamed_row(void *user, const char *path, cf_error *error)
+{
+    campaign *all = user;
+    cf_store store;
+    CF_TRY(locate(all, cf_path_name(path), &store, error));
+    for (long i = 0; i < all->count; i++)
+        if (strcmp(all->recordings[i].row->folder, cf_path_name(path)) == 0)
+            return CF_OK;
+    json_t *keys = cf_store_is_ours(&store) ? cf_store_keys_in(path) : NULL;
+    recording *one = all->recordings, *end = one + all->count;
+    while (one < end &&
+           !json_equal(frames_key(keys), frames_key(json_object_get(one->reply, "keys"))))
+        one++;
+    json_decref(keys);
+    if (one == end)
+        return CF_OK;
+    json_object_del(one->reply, "keys");
+    all->batch[all->batch_size++] = one;
+    CF_TRY(locate(all, one->row->folder, &store, error));
+    return cf_store_adopt(&store, path, error);
+}
+
+static cf_status follow_renamed_rows(campaign *all, cf_error *error)
+{
+    all->batch_size = 0;
+    CF_TRY(cf_list_folder(all->job->folder.recordings, offer_to_renamed_row, all, error));
+    CF_TRY(cf_list_folder(all->job->folder.stale, offer_to_renamed_row, all, error));
     return run_batch(all, &cf_refresh_task, "rows", error);
 }
 
@@ -224,13 +262,12 @@ static cf_status lone_fault(const cf_plan *plan, cf_error *error)
 static cf_status run_campaign(campaign *all, cf_error *error)
 {
     cf_job *job = all->job;
-    char recordings[CF_PATH_MAX];
-    CF_TRY(cf_path(recordings, error, "%s/recordings", job->output));
     CF_TRY(avoid_foreign_folders(all, error));
     CF_TRY(refresh_all(all, error));
+    CF_TRY(follow_renamed_rows(all, error));
     CF_TRY(measure_the_rest(all, error));
     CF_TRY(lone_fault(&job->plan, error));
-    CF_TRY(cf_list_folder(recordings, retire_if_stale, all, error));
+    CF_TRY(cf_list_folder(job->folder.recordings, retire_if_stale, all, error));
     for (long i = 0; i < all->count; i++)
         CF_TRY(add_rows(all, &all->recordings[i], error));
     CF_TRY(cf_comparison_predict(job->comparison, job->pool, job->settings, job->monitor, error));

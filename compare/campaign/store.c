@@ -12,12 +12,12 @@
 
 static const char STATE_NAME[] = ".capflow-state.json";
 
-cf_status cf_store_locate(cf_store *store, const char *folder, const char *work, const char *name,
+cf_status cf_store_locate(cf_store *store, const cf_folder *folder, const char *name,
                           cf_error *error)
 {
-    CF_TRY(cf_path(store->current, error, "%s/recordings/%s", folder, name));
-    CF_TRY(cf_path(store->stale, error, "%s/.capflow/stale/%s", folder, name));
-    return cf_path(store->work, error, "%s/%s", work, name);
+    CF_TRY(cf_path(store->current, error, "%s/%s", folder->recordings, name));
+    CF_TRY(cf_path(store->stale, error, "%s/%s", folder->stale, name));
+    return cf_path(store->work, error, "%s/%s", folder->work, name);
 }
 
 static bool holds(const char *folder, const char *name)
@@ -179,10 +179,24 @@ static cf_status move_all(const char *from, const char *to, bool *moved, cf_erro
     return status;
 }
 
+json_t *cf_store_keys_in(const char *folder)
+{
+    json_t *state = NULL;
+    (void)read_state(folder, &state, NULL);
+    json_t *keys = json_incref(json_object_get(state, "keys"));
+    json_decref(state);
+    return keys;
+}
+
+cf_status cf_store_adopt(const cf_store *store, const char *folder, cf_error *error)
+{
+    bool moved = false;
+    return move_all(folder, store->current, &moved, error);
+}
+
 cf_status cf_store_load(const cf_store *store, json_t **state, cf_error *error)
 {
-    bool restored = false;
-    CF_TRY(move_all(store->stale, store->current, &restored, error));
+    CF_TRY(cf_store_adopt(store, store->stale, error));
     CF_TRY(read_state(store->current, state, error));
     if (*state)
         cf_folder_sweep(store->current);

@@ -14,7 +14,7 @@ typedef struct {
     char current[CF_PATH_MAX], stale[CF_PATH_MAX], work[CF_PATH_MAX];
 } cf_store;
 
-cf_status cf_store_locate(cf_store *store, const char *folder, const char *work, const char *name,
+cf_status cf_store_locate(cf_store *store, const cf_folder *folder, const char *name,
                           cf_error *error);
 
 /* Whether recordings/NAME is capflow's to write in, rather than something of the user's. */
@@ -36,6 +36,12 @@ void cf_store_expect(json_t *state, const char *name);
 
 /* Adds the files of the work folder to `state`, and makes both current. */
 cf_status cf_store_commit(const cf_store *store, json_t *state, cf_error *error);
+
+/* The keys of the measurement in any `folder`, unchecked; NULL if it has none. New reference. */
+json_t *cf_store_keys_in(const char *folder);
+
+/* Makes the measurement in `folder` the current one. */
+cf_status cf_store_adopt(const cf_store *store, const char *folder, cf_error *error);
 
 /* Moves the current files among the stale ones. `moved` says whether there were any. */
 cf_status cf_store_retire(const cf_store *store, bool *moved, cf_error *error);

@@ -2,12 +2,12 @@
 #ifndef CF_COMPARE_TASKS_H
 #define CF_COMPARE_TASKS_H
 
-#include "compare/campaign/folder.h"
+#include "compare/campaign/store.h"
 #include "compare/pool/pool.h"
 
-/* Requests. New references. `name` is the folder under recordings/. */
+/* Requests. New references. `folder` is the result folder. */
 json_t *cf_inspect_request(const char *recording, const cf_settings *settings);
-json_t *cf_measure_request(const cf_settings *settings, const cf_folder *folder, const char *name);
+json_t *cf_measure_request(const cf_settings *settings, const char *folder, const cf_store *store);
 
 /* Opens the recording and reads its first and last frames. Replies {format, width, height, frames,
  * bits, fps, playback_fps, pixel_size_um, warnings, faults}, where the faults would stop a
@@ -15,7 +15,8 @@ json_t *cf_measure_request(const cf_settings *settings, const cf_folder *folder,
 extern const cf_task_kind cf_inspect_task;
 
 /* Brings the stored measurement up to date without opening the recording. Replies with the
- * measurement, {classes, warnings, synthetic}, or with {bytes} to read if that cannot be done. */
+ * measurement, {classes, warnings, synthetic}, or if that cannot be done with {bytes, keys}: how
+ * much there is to read, and the keys that a measurement would need. */
 extern const cf_task_kind cf_refresh_task;
 
 /* Measures the recording on the request's "threads", stores the measurement and replies with it. */

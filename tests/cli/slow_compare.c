@@ -73,8 +73,10 @@ static void fluids_give_the_numbers(void **state)
 static void a_missing_setting_is_said_once(void **state)
 {
     (void)state;
-    test_write("plain.csv", "d,eps,V\n0.5,0,1.7\n0.6,0,1.6\n0.7,0,1.5\n");
-    assert_contains(test_expect(0, "capflow compare plain.csv -o plain").err, "and 2 more: lambda");
+    test_write("plain.csv", "d,eps,V,Re\n0.5,0,1.7,1\n0.6,0,1.6,1\n0.7,0,1.5,1\n");
+    test_result run = test_expect(0, "capflow compare plain.csv -o plain --Re 2");
+    assert_contains(run.err, "and 2 more: lambda");
+    assert_contains(run.err, "Re = 2 is not used");
 }
 
 static void an_unusable_table_is_refused(void **state)

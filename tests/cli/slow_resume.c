@@ -47,6 +47,12 @@ static void only_what_changed_is_measured(void **state)
     assert_measures(2, test_format("cp c.tif d.tif && %s", changed));
     assert_measures(1, test_format("cp a.tif d.tif && %s", changed));
     assert_near(test_cell_number("again", 2, "d"), 0.6, 0.01);
+
+    /* One comes from among the current folders, and one from the stale ones. */
+    test_write("changed.csv", "recording,name\na.tif,first\nc.tif,second\n");
+    assert_measures(0, changed);
+    assert_string_equal(test_expect(0, "ls again/recordings").out, "first\nsecond\n");
+    assert_string_equal(test_cell("again", 1, "d"), test_cell("undisturbed", 2, "d"));
 }
 
 static void new_fluids_do_not_read_the_movie(void **state)

@@ -83,7 +83,7 @@ static const char MIXED[] = "recording,name,fps,lambda,status,Operator\n"
                             "../broken/cut.tif,,,,,C\n"
                             "../movies/video.avi,,,,,D\n"
                             "../movies/small.tif,../../LARGE,6060,inf,,E\n"
-                            "../movies/empty.tif,Large,,,,F\n"
+                            "../movies/empty.tif,large,,,,F\n"
                             ",nameless,,,,G\n";
 
 static void bad_rows_stop_nothing_else(void **state)
@@ -115,7 +115,7 @@ static void bad_rows_stop_nothing_else(void **state)
     /* No name leaves the folder, or takes another's place. */
     assert_string_equal(test_expect(0, "ls -A deep").out, "mixed\n");
     assert_string_equal(test_expect(0, "LC_ALL=C ls -A deep/mixed/recordings").out,
-                        "Large-2\n_._.._LARGE\nlarge\n");
+                        "_._.._LARGE\nlarge\nlarge-2\n");
 }
 
 static void check_lists_every_fault_and_writes_nothing(void **state)
