@@ -1,1 +1,3 @@
 capflow_stage(analysis USES cf_acquire OpenCV GSL Threads::Threads)
+# Lets loops that compare floats be vectorised. It changes no value.
+target_compile_options(cf_analysis PRIVATE -fno-trapping-math)

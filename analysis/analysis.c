@@ -105,18 +105,6 @@ static bool note_movie(const cf_movie *movie, cf_record *record)
     return ok;
 }
 
-static float *background_as_filmed(const cf_ground *ground)
-{
-    size_t width = ground->width, height = ground->height;
-    float *values = malloc(width * height * sizeof *values);
-    if (values && !ground->channel.upright)
-        memcpy(values, ground->background.values, width * height * sizeof *values);
-    for (size_t x = 0; values && ground->channel.upright && x < width; x++)
-        for (size_t y = 0; y < height; y++)
-            values[x * height + y] = ground->background.values[y * width + x];
-    return values;
-}
-
 static cf_status look_at_frames(cf_movie *movie, const cf_settings *settings,
                                 const cf_monitor *monitor, cf_analysis *analysis, cf_error *error)
 {
@@ -130,12 +118,12 @@ static cf_status look_at_frames(cf_movie *movie, const cf_settings *settings,
                                .first_frame = first,
                                .frames = last - first + 1,
                                .width = survey.ground.width,
-                               .height = survey.ground.height,
+                               .height = survey.height,
                                .channel = survey.ground.channel,
                                .saturation = survey.saturation};
+    facts->channel.y += survey.top;
     CF_STEP(cf_scan(movie, &survey, cf_settings_jobs(settings), monitor, &analysis->record, error));
-    analysis->background = background_as_filmed(&survey.ground);
-    if (!analysis->background || !note_movie(movie, &analysis->record))
+    if (!note_movie(movie, &analysis->record))
         CF_STEP(cf_no_memory(error));
 done:
     cf_survey_release(&survey);
@@ -205,7 +193,7 @@ void cf_analysis_free(cf_analysis *analysis)
         return;
     cf_record_release(&analysis->record);
     cf_settings_free(analysis->settings);
-    free(analysis->background);
+
     free(analysis->sightings);
     free(analysis->sighting_details);
     free(analysis->objects);

@@ -3,6 +3,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* A normal error exceeds this many standard deviations once in 16000 times. */
 static const double OUTLIER = 4;
@@ -87,6 +88,16 @@ cf_line cf_line_fit(const double *x, const double *y, long count, double toleran
             break;
     }
     return line;
+}
+
+void *cf_allocate_large(size_t size)
+{
+    const size_t huge = 2 << 20, unit = size > huge / 4 ? huge : 64;
+    size = (size / unit + 1) * unit;
+    void *memory = aligned_alloc(unit, size);
+    if (memory && unit == huge)
+        madvise(memory, size, MADV_HUGEPAGE);
+    return memory;
 }
 
 bool cf_grow(void *array_pointer, long *room, long count, size_t size)

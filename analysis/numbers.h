@@ -79,6 +79,10 @@ typedef struct {
 cf_line cf_line_fit(const double *x, const double *y, long count, double tolerance,
                     double *scratch);
 
+/* Like malloc, for megabytes that will all be used: asks for huge pages, which spares the thousands
+ * of page faults that would take longer than a short recording does. Aligned for any vector. */
+void *cf_allocate_large(size_t size);
+
 /* Makes room for `count` items in an array that grows by doubling. False without memory. */
 bool cf_grow(void *array_pointer, long *room, long count, size_t size);
 

@@ -48,9 +48,12 @@ typedef struct {
 static cf_status read_lying(worker *w, long index, cf_frame *frame)
 {
     const cf_ground *ground = &w->job->survey->ground;
-    CF_TRY(cf_movie_read(w->movie, index, frame, &w->error));
+    int top = w->job->survey->top;
     if (!ground->channel.upright)
-        return CF_OK;
+        return cf_movie_read_rows(w->movie, index, top, ground->height, frame, &w->error);
+    CF_TRY(cf_movie_read(w->movie, index, frame, &w->error));
+    frame->pixels = (const char *)frame->pixels + top * (frame->bits > 8 ? 2 : 1);
+    frame->width = ground->height;
     if (!cf_transpose(frame, w->turned))
         return cf_no_memory(&w->error);
     *frame = (cf_frame){.pixels = w->turned,
@@ -130,7 +133,7 @@ static cf_status collect(const job *j, worker *workers, int count, cf_error *err
     long total = 0;
     for (long k = 0; k < j->stretch_count; k++)
         total += j->stretches[k].count;
-    record->seen = malloc((total + 1) * sizeof *record->seen);
+    record->seen = cf_allocate_large((total + 1) * sizeof *record->seen);
     if (!record->seen)
         return cf_no_memory(error);
     for (long k = 0; k < j->stretch_count; k++)
@@ -139,6 +142,7 @@ static cf_status collect(const job *j, worker *workers, int count, cf_error *err
             *seen = j->stretches[k].seen[i];
             const cf_correction *correction = &corrections[cf_tally_size(seen->outline.terms[0])];
             cf_correct(correction, &seen->outline);
+            seen->outline.y += (float)j->survey->top;
             seen->edge_err = (float)correction->edge_err;
         }
     return CF_OK;

@@ -8,9 +8,7 @@ typedef struct {
     int width, height;
     long first_frame, last_frame; /* the range that was measured, both included */
     long sightings, objects;
-    /* width * height grey levels of the empty channel, in the recording's own units. NULL in an
-     * analysis that was read from a folder. */
-    const float *background;
+
 } cf_analysis_view;
 
 cf_analysis_view cf_analysis_look(const cf_analysis *analysis);

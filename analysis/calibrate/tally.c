@@ -71,7 +71,7 @@ typedef struct {
 static void add_pixel(const tallying *p, int x, int y)
 {
     const cf_ground *g = p->scene->ground;
-    cf_pose pose = p->scene->view.pose;
+    cf_pose pose = p->scene->pose;
     cf_bearing b = cf_outline_bearing(&p->rim->outline, &g->channel, (float)x, (float)y);
     float share = fabsf(b.sin) / (fabsf(b.sin) + fabsf(b.cos));
     float half = b.cos >= 0 ? share : 2 - share, turn = (b.sin >= 0 ? half : 4 - half) * TURN / 4;
@@ -92,7 +92,7 @@ static void add_pixel(const tallying *p, int x, int y)
         if (p->near[k] && cf_outline_outside(&p->near[k]->outline, &g->channel, (float)x,
                                              (float)y) < CF_RIM_REACH * g->look.step_along)
             return;
-    float value = p->rim->polarity * ((float)cf_frame_at(p->scene->view.frame, x, y) / ground - 1);
+    float value = p->rim->polarity * ((float)cf_frame_at(p->scene->frame, x, y) / ground - 1);
     int angle = cf_min((int)(share * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);
     p->tally->bins[angle][(int)depth].count++;
     p->tally->bins[angle][(int)depth].value += (int64_t)(value * CF_TALLY_ONE);

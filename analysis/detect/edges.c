@@ -19,11 +19,13 @@ static int words_of(const cf_ground *ground)
 bool cf_edges_allocate(cf_edges *edges, const cf_ground *ground)
 {
     size_t rows = ground->rows, words = words_of(ground);
+    size_t size = (rows + 2) * ground->pitch * sizeof(int16_t);
     *edges = (cf_edges){.ground = ground,
-                        .space = calloc((rows + 2) * ground->pitch, sizeof(int16_t)),
+                        .space = aligned_alloc(CF_WORD_CELLS * sizeof(int16_t), size),
                         .bits = calloc((rows + 1) * words, sizeof(uint32_t))};
     if (!edges->space || !edges->bits)
         return false;
+    memset(edges->space, 0, size);
     edges->difference = edges->space + ground->pitch;
     edges->columns = edges->bits + rows * words;
     return true;
@@ -52,8 +54,8 @@ static void subtract_row(cf_edges *edges, const cf_frame *frame, int row, int ph
     size_t at = (size_t)row * g->pitch + first, skip = (size_t)first * (deep ? 4 : 2);
     const char *upper = cf_frame_row(frame, cf_clamp(y, 0, frame->height - 1));
     const char *lower = cf_frame_row(frame, cf_clamp(y + 1, 0, frame->height - 1));
-    g->kernels->subtract(upper + skip, lower + skip, deep, scale, g->cells[phase] + at,
-                         last - first, edges->difference + at);
+    g->kernels.subtract(upper + skip, lower + skip, deep, scale, g->cells[phase] + at, last - first,
+                        edges->difference + at);
 }
 
 static void binarize_row(cf_edges *edges, int row)
@@ -62,8 +64,8 @@ static void binarize_row(cf_edges *edges, int row)
     int first = g->words[row][0], last = g->words[row][1];
     size_t at = (size_t)row * g->pitch + (size_t)first * CF_WORD_CELLS;
     uint32_t *bits = edges->bits + (size_t)row * words_of(g), *columns = edges->columns;
-    g->kernels->binarize(edges->difference + at, g->pitch, g->threshold + at, last - first,
-                         bits + first);
+    g->kernels.binarize(edges->difference + at, g->pitch, g->threshold + at, last - first,
+                        bits + first);
     for (int word = first; word < last; word++)
         columns[word] |= bits[word];
 }

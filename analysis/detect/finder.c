@@ -32,7 +32,9 @@ static const float SIGNIFICANCE_LEAST = 8.5F;
 /* A rim has at least this share of the typical contrast. */
 static const float CONTRAST_SHARE = 0.12F;
 /* A cluster at the frame's end that is narrower than this share of its height is mostly outside. */
-static const float SLIVER = 0.5F;
+static const float SLIVER = 0.7F;
+/* How far the box of a round object is from square: a cell at either end, and rounding. */
+static const float BOX_PX = 4.5F;
 /* Edges this many steps outside an outline are its blur and its fringes. */
 static const float HALO = 5, FRINGES = 16;
 /* Cosine of the angle within which an edge inside an object runs round its centre. */
@@ -128,10 +130,22 @@ static bool lies_in_a_rim(const cf_finder *finder, const cf_circle *circle)
     return false;
 }
 
-/* Returns the reason to reject the circle, or CF_REJECTIONS if `rim` is an object. */
+/* The reason to reject a rim, or CF_REJECTIONS if it is an object's. */
+static cf_rejection verdict_on(const cf_finder *finder, const cf_rim *rim, bool supported)
+{
+    bool sharp = rim->scatter < SHARP_PX && !rim->faint;
+    if (rim->in_frame < (!supported ? 1 : sharp ? IN_FRAME_LEAST : SUPPORT_CLEAN))
+        return CF_REJECT_CUT;
+    if (!supported)
+        return CF_REJECT_NO_RIM;
+    if (rim->significance < SIGNIFICANCE_LEAST ||
+        rim->contrast < CONTRAST_SHARE * finder->scene.ground->look.contrast)
+        return CF_REJECT_FAINT;
+    return CF_REJECTIONS;
+}
+
 static cf_rejection measure(const cf_finder *finder, const cf_circle *circle, cf_rim *rim)
 {
-    const cf_ground *g = finder->scene.ground;
     /* Until it has been looked at, a ring is taken to be as faint as can be. */
     float contrast = circle->strength > 0 ? circle->strength / (10 * CF_CELL_LEVEL) : 1e-6F;
     *rim = (cf_rim){.outline = {circle->x, circle->y, 0, {circle->radius}},
@@ -152,15 +166,15 @@ static cf_rejection measure(const cf_finder *finder, const cf_circle *circle, cf
             found = true;
         }
     }
-    if (rim->in_frame < (!found                                   ? 1
-                         : rim->scatter < SHARP_PX && !rim->faint ? IN_FRAME_LEAST
-                                                                  : SUPPORT_CLEAN))
-        return CF_REJECT_CUT;
-    if (!found)
-        return CF_REJECT_NO_RIM;
-    if (rim->significance < SIGNIFICANCE_LEAST || rim->contrast < CONTRAST_SHARE * g->look.contrast)
-        return CF_REJECT_FAINT;
-    return CF_REJECTIONS;
+    return verdict_on(finder, rim, found);
+}
+
+static cf_status keep(cf_finder *finder, const cf_rim *rim, cf_error *error)
+{
+    if (!cf_grow(&finder->rims, &finder->room, finder->count + 1, sizeof *rim))
+        return cf_no_memory(error);
+    finder->rims[finder->count++] = *rim;
+    return CF_OK;
 }
 
 /* Sets *accepted to the new rim, or to NULL. */
@@ -174,10 +188,8 @@ static cf_status try_circle(cf_finder *finder, const cf_circle *circle, const cf
         finder->rejections[reason]++;
         return CF_OK;
     }
-    if (!cf_grow(&finder->rims, &finder->room, finder->count + 1, sizeof rim))
-        return cf_no_memory(error);
-    finder->rims[finder->count] = rim;
-    *accepted = &finder->rims[finder->count++];
+    CF_TRY(keep(finder, &rim, error));
+    *accepted = &finder->rims[finder->count - 1];
     return CF_OK;
 }
 
@@ -216,6 +228,40 @@ static cf_status vote(cf_finder *finder, int *count, int failures_most, cf_error
     return CF_OK;
 }
 
+/* A cluster with the box and the number of edges of the usual object needs no vote. */
+static bool is_usual(const cf_finder *finder, const cf_cluster *cluster, cf_rim *rim)
+{
+    const cf_ground *g = finder->scene.ground;
+    const cf_usual *usual = &g->look.usual;
+    float left = 2 * (float)cluster->left + 0.5F + usual->margin_x;
+    float right = 2 * (float)cluster->right + 0.5F - usual->margin_x;
+    float radius = (float)(cluster->bottom - cluster->top) - usual->margin_y;
+    if (cluster->left <= 1)
+        left = cf_minf(left, right - 2 * radius);
+    else if (cluster->right >= g->columns - 2)
+        right = cf_maxf(right, left + 2 * radius);
+    if ((float)cluster->count > usual->edge_density * radius ||
+        fabsf(radius - usual->radius) > CF_USUAL_SIZE * usual->radius + 1 ||
+        fabsf(right - left - 2 * radius) > BOX_PX)
+        return false;
+    float y = (float)(finder->edges.top + cluster->top + cluster->bottom) + 0.5F;
+    *rim = (cf_rim){.outline = {(left + right) / 2, y, 0, {(right - left + 2 * radius) / 4}},
+                    .polarity = usual->polarity,
+                    .contrast = usual->contrast,
+                    .visible = 1};
+    return cf_rim_refine(&finder->scene, rim) && rim->support >= SUPPORT_CLEAN &&
+           verdict_on(finder, rim, is_supported(rim)) == CF_REJECTIONS &&
+           fabsf(rim->contrast - usual->contrast) < CF_USUAL_CONTRAST * usual->contrast;
+}
+
+static void note_box(const cf_cluster *cluster, cf_rim *rim)
+{
+    float radius = rim->outline.terms[0];
+    rim->edge_density = (float)cluster->count / radius;
+    rim->margin_x = (float)(cluster->right - cluster->left) - radius;
+    rim->margin_y = (float)(cluster->bottom - cluster->top) - radius;
+}
+
 static cf_status explain_cluster(cf_finder *finder, const cf_cluster *cluster, cf_error *error)
 {
     const cf_ground *g = finder->scene.ground;
@@ -225,6 +271,9 @@ static cf_status explain_cluster(cf_finder *finder, const cf_cluster *cluster, c
         finder->rejections[CF_REJECT_CUT]++;
         return CF_OK;
     }
+    cf_rim rim;
+    if (is_usual(finder, cluster, &rim))
+        return keep(finder, &rim, error);
     if (!cf_grow(&finder->points, &finder->point_room, cluster->count + 1, sizeof *finder->points))
         return cf_no_memory(error);
     int stretches = cf_max((width + height / 2) / height, 1), wanted = POINTS_SAMPLE * stretches;
@@ -243,6 +292,8 @@ static cf_status explain_cluster(cf_finder *finder, const cf_cluster *cluster, c
             break;
         stride = cf_max(stride / 4, 1) | 1;
     }
+    if (finder->count == first + 1 && !at_end && unexplained < LEFT_OVER * stride)
+        note_box(cluster, &finder->rims[first]);
     bool clean = true;
     for (long i = first; i < finder->count; i++)
         clean &= finder->rims[i].support >= SUPPORT_CLEAN;
@@ -315,11 +366,11 @@ static void separate_neighbours(cf_finder *finder)
 
 static bool is_cut(const cf_ground *g, const cf_outline *outline)
 {
-    /* A pixel's grace, since the outline still lies a little outside the true edge. */
-    const float beyond[4][2] = {{-1.5F, outline->y},
-                                {(float)g->width + 0.5F, outline->y},
-                                {outline->x, -1.5F},
-                                {outline->x, (float)g->height + 0.5F}};
+    /* The outline still lies a little outside the true edge. */
+    const float before = -0.8F, beyond[4][2] = {{before, outline->y},
+                                                {(float)g->width - 1 - before, outline->y},
+                                                {outline->x, before},
+                                                {outline->x, (float)g->height - 1 - before}};
     for (int k = 0; k < 4; k++)
         if (cf_outline_outside(outline, &g->channel, beyond[k][0], beyond[k][1]) < 0)
             return true;
@@ -335,7 +386,8 @@ static int left_to_right(const void *a, const void *b)
 cf_status cf_finder_run(cf_finder *finder, const cf_frame *frame, cf_pose pose, cf_error *error)
 {
     const cf_ground *g = finder->scene.ground;
-    finder->scene.view = (cf_comparison_view){frame, &g->fine, pose, g->fine_scale};
+    finder->scene.frame = frame;
+    finder->scene.pose = pose;
     finder->count = 0;
     cf_edges_find(&finder->edges, frame, pose);
     if (g->look.ring_most > 0)

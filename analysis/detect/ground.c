@@ -33,22 +33,31 @@ cf_status cf_ground_allocate(cf_ground *g, cf_error *error)
     g->rows = cf_max(((int)fmin(channel->y + reach, g->height) - g->top) / 2, 0);
     g->columns = g->width / 2;
     g->pitch = (g->columns + CF_WORD_CELLS - 1) / CF_WORD_CELLS * CF_WORD_CELLS;
-    g->kernels = cf_kernels_avx2() ? cf_kernels_avx2() : cf_kernels_portable();
+    cf_kernels kernels[CF_VECTOR_KERNELS];
+    int count = cf_vector_kernels(kernels);
+    g->kernels = count ? kernels[count - 1] : cf_portable_kernels();
     size_t pixels = (size_t)g->width * g->height, cells = (size_t)(g->rows + 1) * g->pitch;
-    g->fine = (cf_frame){.pixels = malloc(pixels * sizeof(uint16_t)),
+    size_t size = (CF_PHASES + 2) * cells * sizeof(int16_t) + CF_FANS * sizeof *g->fans +
+                  (g->rows + 1) * sizeof *g->words +
+                  pixels * (2 * sizeof(float) + sizeof(uint16_t) + 1);
+    g->threshold = cf_allocate_large(size);
+    if (!g->threshold)
+        return cf_no_memory(error);
+    memset(g->threshold, 0, (CF_PHASES + 2) * cells * sizeof(int16_t));
+    g->clutter = g->threshold + cells;
+    for (int phase = 0; phase < CF_PHASES; phase++)
+        g->cells[phase] = g->clutter + (phase + 1) * cells;
+    g->fans = (cf_fan *)(g->cells[CF_PHASES - 1] + cells);
+    g->words = (int(*)[2])(g->fans + CF_FANS);
+    g->background = (cf_image){(float *)(g->words + g->rows + 1), g->width, g->height};
+    g->spare = (cf_image){g->background.values + pixels, g->width, g->height};
+    uint16_t *fine = (uint16_t *)(g->spare.values + pixels);
+    g->fine = (cf_frame){.pixels = fine,
                          .width = g->width,
                          .height = g->height,
                          .bits = 16,
                          .stride = (ptrdiff_t)g->width * 2};
-    g->trust = malloc(pixels);
-    g->fans = malloc(CF_FANS * sizeof *g->fans);
-    g->words = calloc(g->rows + 1, sizeof *g->words);
-    g->threshold = calloc((CF_PHASES + 2) * cells, sizeof *g->threshold);
-    if (!g->fine.pixels || !g->trust || !g->fans || !g->words || !g->threshold)
-        return cf_no_memory(error);
-    g->clutter = g->threshold + cells;
-    for (int phase = 0; phase < CF_PHASES; phase++)
-        g->cells[phase] = g->clutter + (phase + 1) * cells;
+    g->trust = (uint8_t *)(fine + pixels);
     for (int k = 0; k < CF_FANS; k++)
         cf_fan_spread(&g->fans[k], CF_RAYS_LEAST << k);
     /* As much of the 16 bits as leaves room for four times the level. */
@@ -60,11 +69,6 @@ cf_status cf_ground_allocate(cf_ground *g, cf_error *error)
 
 void cf_ground_release(cf_ground *ground)
 {
-    free(ground->background.values);
-    free((void *)ground->fine.pixels);
-    free(ground->trust);
-    free(ground->fans);
-    free(ground->words);
     free(ground->threshold);
     *ground = (cf_ground){0};
 }
@@ -171,9 +175,7 @@ static bool derive_clutter(cf_ground *g, cf_image left)
 cf_status cf_ground_derive(cf_ground *g, cf_error *error)
 {
     size_t pixels = (size_t)g->width * g->height;
-    cf_image work = {malloc(pixels * sizeof(float)), g->width, g->height};
-    if (!work.values)
-        return cf_no_memory(error);
+    cf_image work = g->spare;
     derive_fine(g);
     for (int phase = 0; phase < CF_PHASES; phase++)
         derive_cells(g, phase);
@@ -181,7 +183,7 @@ cf_status cf_ground_derive(cf_ground *g, cf_error *error)
     bool ok = cf_image_dilate(work, 1);
     store_trust(work.values, pixels, g->trust);
     ok = ok && derive_clutter(g, (cf_image){work.values, g->columns, g->rows});
-    free(work.values);
+
     cf_ground_set_thresholds(g);
     return ok ? CF_OK : cf_no_memory(error);
 }

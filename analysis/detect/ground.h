@@ -13,6 +13,13 @@ enum {
     CF_CELL_LEVEL = 1600 /* the value of a lit cell; leaves room for bright spots */
 };
 
+/* The commonest object, as it shows when it is alone in its cluster; see cf_rim. */
+typedef struct {
+    float radius, polarity, contrast;
+    float edge_density; /* the most that is usual; 0 if there is no such object */
+    float margin_x, margin_y;
+} cf_usual;
+
 /* How the objects of this recording are best found. */
 typedef struct {
     float contrast; /* the slope of a typical rim, in shares of the background per step; or 0 */
@@ -20,7 +27,12 @@ typedef struct {
     /* The radii among which faint rings are sought as well; 0 if that is not needed. */
     float ring_least, ring_most;
     bool mixed; /* rims are dark in places and bright in others */
+    cf_usual usual;
 } cf_look;
+
+/* An object is of the usual size or contrast within these shares. */
+#define CF_USUAL_SIZE 0.15F
+#define CF_USUAL_CONTRAST 0.35F
 
 typedef struct {
     int width, height, bits;
@@ -29,9 +41,9 @@ typedef struct {
     float drift;        /* the largest that the survey saw */
     bool from_video;
     cf_look look;
-    cf_image background;
+    cf_image background, spare;
 
-    const cf_kernels *kernels;
+    cf_kernels kernels;
     cf_fan *fans;
     cf_frame fine; /* the background in 16 bits */
     float fine_scale;
@@ -43,12 +55,11 @@ typedef struct {
     int cell_shift;
     float cell_factor;
     int16_t *cells[CF_PHASES];
-    int16_t *clutter; /* the gradient that drift can leave; INT16_MAX outside the bore */
-    int16_t *threshold;
+    int16_t *clutter;   /* the gradient that drift can leave; INT16_MAX outside the bore */
+    int16_t *threshold; /* the start of the one block that holds every array */
 } cf_ground;
 
-/* Allocates for the size and the channel that are filled in, but for the background, which the
- * ground takes over. Release it even after a failure. */
+/* Allocates for the size and the channel that are filled in. Release it even after a failure. */
 cf_status cf_ground_allocate(cf_ground *ground, cf_error *error);
 void cf_ground_release(cf_ground *ground);
 

@@ -13,6 +13,7 @@
 enum {
     STEPS = 9,        /* cells in the largest radius */
     VOTES_LEAST = 14, /* in 3x3 cells; a normal through them leaves about 3 */
+    BLOCK = 32,       /* cells searched at once */
     RADII = 96,       /* bins */
     SECTORS_LEAST = 4 /* of 16 that a circle's points must reach */
 };
@@ -53,9 +54,9 @@ bool cf_hough_vote(cf_hough *h, cf_edge_point *points, int count, float bore_rad
     h->columns = (int)((right - left) / h->cell) + 2 * border + 1;
     h->rows = (int)(height / h->cell) + 2 * border + 1;
     long cells = (long)h->columns * h->rows;
-    if (!cf_grow(&h->votes, &h->room, 2 * cells, sizeof *h->votes))
+    if (!cf_grow(&h->votes, &h->room, 2 * cells + BLOCK, sizeof *h->votes))
         return false;
-    memset(h->votes, 0, 2 * cells * sizeof *h->votes);
+    memset(h->votes, 0, (2 * cells + BLOCK) * sizeof *h->votes);
     h->sums = h->votes + cells;
     /* Fixed point, with 10 bits below the cell. */
     float scale = 1024 / h->cell;
@@ -87,7 +88,13 @@ CF_VECTORISED static int highest(const uint16_t *sums, int count)
         most = sums[i] > most ? sums[i] : most;
     if (most < VOTES_LEAST)
         return -1;
-    return (int)((const uint16_t *)memmem(sums, count * sizeof most, &most, sizeof most) - sums);
+    int at = 0;
+    for (int found = 0; !found; at += BLOCK)
+        for (int k = 0; k < BLOCK; k++)
+            found |= sums[at + k] == most;
+    for (at -= BLOCK; sums[at] != most;)
+        at++;
+    return at;
 }
 
 /* Whether a point's normal passes the centre, given `slack` more pixels. */

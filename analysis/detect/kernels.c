@@ -33,34 +33,7 @@ static void binarize(const int16_t *difference, ptrdiff_t pitch, const int16_t *
     }
 }
 
-static float bilinear(const cf_frame *frame, float x, float y)
+cf_kernels cf_portable_kernels(void)
 {
-    x = cf_clampf(x, 0, (float)frame->width - CF_SAMPLE_MARGIN);
-    y = cf_clampf(y, 0, (float)frame->height - 1.01F);
-    int column = (int)x, row = (int)y;
-    float across = x - (float)column, down = y - (float)row, level[2];
-    for (int k = 0; k < 2; k++) {
-        float left = (float)cf_frame_at(frame, column, row + k);
-        level[k] = left + across * ((float)cf_frame_at(frame, column + 1, row + k) - left);
-    }
-    return level[0] + down * (level[1] - level[0]);
-}
-
-static void sample(const cf_comparison_view *view, const cf_ray_set *rays, float first, int steps,
-                   float *ratios)
-{
-    float scale = view->scale * view->pose.gain;
-    for (int k = 0; k < steps; k++)
-        for (int i = 0; i < rays->count; i++) {
-            float step = first + (float)k;
-            float x = rays->x[i] + step * rays->dx[i], y = rays->y[i] + step * rays->dy[i];
-            float ground = bilinear(view->background, x - view->pose.dx, y - view->pose.dy);
-            *ratios++ = bilinear(view->frame, x, y) / (scale * ground);
-        }
-}
-
-const cf_kernels *cf_kernels_portable(void)
-{
-    static const cf_kernels KERNELS = {subtract, binarize, sample};
-    return &KERNELS;
+    return (cf_kernels){subtract, binarize};
 }

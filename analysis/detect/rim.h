@@ -15,6 +15,9 @@ typedef struct {
     float support;      /* the share of the visible rays whose edge lies on the outline */
     float scatter;      /* of those edges, in pixels */
     float width_along, width_across; /* of the edge's slope, in steps; 0 unless asked for */
+    /* If it was alone in its cluster: that cluster's edges for each pixel of radius, and by how
+     * much its box is larger; else 0. */
+    float edge_density, margin_x, margin_y;
     bool faint; /* rays had to be averaged, which makes noise look smooth too */
     int terms;
     unsigned flags;
@@ -22,12 +25,16 @@ typedef struct {
 
 typedef struct {
     const cf_ground *ground;
-    cf_comparison_view view;
+    const cf_frame *frame;
+    cf_pose pose;
     bool measures_widths;
 } cf_rim_scene;
 
 /* Finds the rim within about 8 steps of rim->outline, and refines it. False if there is none. */
 bool cf_rim_find(const cf_rim_scene *scene, cf_rim *rim);
+
+/* Refines a rim whose polarity and contrast are known, and its outline to a step or two. */
+bool cf_rim_refine(const cf_rim_scene *scene, cf_rim *rim);
 
 /* Refines a rim again without the rays that come near any of `others`, among which it may be. */
 bool cf_rim_refine_among(const cf_rim_scene *scene, const cf_rim *others, long count, cf_rim *rim);

@@ -27,15 +27,10 @@ bool cf_transpose(const cf_frame *frame, void *pixels)
 {
     return guarded([&] {
         int type = frame->bits > 8 ? CV_16U : CV_8U;
-        auto *top = static_cast<const uchar *>(frame->pixels);
-        bool upward = frame->stride < 0; /* OpenCV has no negative strides */
-        const uchar *first = upward ? top + (frame->height - 1) * frame->stride : top;
-        cv::Mat from(frame->height, frame->width, type, const_cast<uchar *>(first),
-                     std::abs(frame->stride));
+        cv::Mat from(frame->height, frame->width, type, const_cast<void *>(frame->pixels),
+                     frame->stride);
         cv::Mat to(frame->width, frame->height, type, pixels);
         cv::transpose(from, to);
-        if (upward)
-            cv::flip(to, to, 1);
     });
 }
 

@@ -115,6 +115,5 @@ cf_analysis_view cf_analysis_look(const cf_analysis *analysis)
                               .first_frame = facts->first_frame,
                               .last_frame = facts->first_frame + facts->frames - 1,
                               .sightings = analysis->sighting_count,
-                              .objects = analysis->object_count,
-                              .background = analysis->background};
+                              .objects = analysis->object_count};
 }

@@ -32,7 +32,6 @@ typedef struct {
 struct cf_analysis {
     cf_record record;
     cf_settings *settings;
-    float *background; /* as the recording lies; NULL if it was read from a folder */
 
     cf_lens lens;  /* with the bore's true radius in pixels */
     int direction; /* 1 if the flow is to the right in the lying frame, else -1 */

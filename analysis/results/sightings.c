@@ -94,7 +94,7 @@ cf_status cf_results_sightings(cf_analysis *a, cf_error *error)
                             .mean_speed = 1000 * a->flow.J_mm_s / (a->pixel_size_um * facts->fps)};
     cf_fan *fan = malloc(sizeof *fan);
     cf_status status;
-    a->sightings = malloc((facts->seen + 1) * sizeof *a->sightings);
+    a->sightings = cf_allocate_large((facts->seen + 1) * sizeof *a->sightings);
     a->sighting_details = malloc((facts->seen + 1) * sizeof *a->sighting_details);
     if (!tracking.marks || !tracking.ticks || !fan || !a->sightings || !a->sighting_details)
         CF_STEP(cf_no_memory(error));

@@ -79,7 +79,7 @@ cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack,
     *stack = (cf_stack){.count = frames < count ? (int)frames : count,
                         .width = info->width,
                         .height = info->height};
-    stack->pixels = malloc(stack->count * size);
+    stack->pixels = cf_allocate_large(stack->count * size);
     if (!stack->pixels)
         return cf_no_memory(error);
     for (int i = 0; i < stack->count; i++) {
@@ -120,6 +120,15 @@ cf_status cf_stack_transpose(cf_stack *stack, cf_error *error)
     stack->width = stack->frames[0].width;
     stack->height = stack->frames[0].height;
     return ok ? CF_OK : cf_no_memory(error);
+}
+
+void cf_stack_crop(cf_stack *stack, int top, int rows)
+{
+    stack->height = rows;
+    for (cf_frame *frame = stack->frames; frame < stack->frames + stack->count; frame++) {
+        frame->pixels = cf_frame_row(frame, top);
+        frame->height = rows;
+    }
 }
 
 CF_VECTORISED static void blend_rows(const cf_frame *frame, int y0, int y1, float w0, float w1,

@@ -5,7 +5,7 @@
 #include "analysis/channel.h"
 
 enum {
-    CF_STACK_MOST = 32
+    CF_STACK_MOST = 24
 };
 
 typedef struct {
@@ -26,6 +26,9 @@ cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack,
 void cf_stack_release(cf_stack *stack);
 
 cf_status cf_stack_transpose(cf_stack *stack, cf_error *error);
+
+/* Keeps only `rows` rows from `top` on. */
+void cf_stack_crop(cf_stack *stack, int top, int rows);
 
 /* Row y of a frame with its pose undone. */
 void cf_stack_row(const cf_stack *stack, int index, int y, float *row);

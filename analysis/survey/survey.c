@@ -13,6 +13,8 @@
 #include "common/fail.h"
 
 enum {
+    MARGIN_PX = 8,    /* rows kept beyond the walls, for drift that the sample did not show */
+    USUAL_LEAST = 6,  /* sightings that show what is usual */
     RING_TRIALS = 4,  /* frames on which the slow search for rings is tried */
     EDGES_ACTIVE = 40 /* unexplained edges in all frames, above which something is there */
 };
@@ -25,6 +27,8 @@ static const float EDGE_STEPS = 4.3F;
 /* Rims whose slope is fewer times the noise of a pixel than this may leave too few edge points. */
 static const float FAINT = 1.6F;
 static const float RING_RADIUS_LEAST = 8;
+/* A cluster with this many times the edges of the usual object may hold another inside it. */
+static const float DENSITY_MARGIN = 1.04F;
 
 /* What the detector found in the stack. */
 typedef struct {
@@ -212,6 +216,31 @@ static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c
     return CF_OK;
 }
 
+/* Learns the commonest object from the rims that are alone in their clusters. */
+static cf_status learn_usual(const cf_stack *stack, cf_ground *ground, cf_error *error)
+{
+    census c = {0};
+    cf_status status = take_census(stack, ground, 2, &c, error);
+    float radius = RIM_QUANTILE(&c, outline.terms[0], 0.5),
+          polarity = RIM_QUANTILE(&c, polarity, 0.5);
+    long kept = 0;
+    for (long i = 0; i < c.count; i++)
+        if (c.rims[i].edge_density > 0 && cf_rim_is_clean(&c.rims[i]) &&
+            c.rims[i].polarity == polarity &&
+            fabsf(c.rims[i].outline.terms[0] - radius) < CF_USUAL_SIZE * radius)
+            c.rims[kept++] = c.rims[i];
+    c.count = kept;
+    if (kept >= USUAL_LEAST)
+        ground->look.usual = (cf_usual){radius,
+                                        polarity,
+                                        RIM_QUANTILE(&c, contrast, 0.5),
+                                        DENSITY_MARGIN * RIM_QUANTILE(&c, edge_density, 0.9),
+                                        RIM_QUANTILE(&c, margin_x, 0.5),
+                                        RIM_QUANTILE(&c, margin_y, 0.5)};
+    census_release(&c);
+    return status;
+}
+
 static void plan_tallies(const census *c, double frames_per_sample, cf_survey *survey)
 {
     for (int size = 0; size < CF_TALLY_SIZES; size++)
@@ -230,6 +259,29 @@ static void plan_tallies(const census *c, double frames_per_sample, cf_survey *s
     }
 }
 
+static float largest_drift(const cf_stack *stack)
+{
+    float drift = 0;
+    for (int f = 0; f < stack->count; f++)
+        drift = cf_maxf(drift, fabsf(stack->poses[f].dy));
+    return drift;
+}
+
+static void crop_to_channel(cf_stack *stack, cf_survey *survey)
+{
+    cf_channel *channel = &survey->ground.channel;
+    /* Walls by hand may be wrong, and objects that reach through them must be seen to. */
+    double beyond = cf_wall_window(channel) + largest_drift(stack) + MARGIN_PX +
+                    (channel->by_hand ? channel->radius : 0);
+    double reach =
+        (channel->radius + beyond) / channel->cos + fabs(cf_channel_slope(channel)) * channel->x;
+    survey->height = stack->height;
+    survey->top = (int)fmax(channel->y - reach, 0);
+    cf_stack_crop(stack, survey->top,
+                  (int)fmin(channel->y + reach + 1, stack->height) - survey->top);
+    channel->y -= survey->top;
+}
+
 static cf_status find_channel(cf_stack *stack, const cf_settings *settings, cf_survey *survey,
                               cf_error *error)
 {
@@ -242,6 +294,8 @@ static cf_status find_channel(cf_stack *stack, const cf_settings *settings, cf_s
     cf_follow_lamp(stack, &survey->follower);
     cf_stack_measure_noise(stack);
     CF_TRY(cf_walls_locate(stack, channel, error));
+    crop_to_channel(stack, survey);
+    cf_follow_lamp(stack, &survey->follower);
     cf_follow_walls(stack, channel, &survey->follower);
     return CF_OK;
 }
@@ -252,15 +306,10 @@ static cf_status lay_ground(const cf_stack *stack, cf_ground *ground, cf_error *
     ground->bits = stack->frames[0].bits;
     ground->level = stack->level, ground->noise = stack->noise;
     ground->look = (cf_look){.step_along = 1, .step_across = 1};
-    for (int f = 0; f < stack->count; f++)
-        ground->drift = cf_maxf(ground->drift, fabsf(stack->poses[f].dy));
-    ground->background = (cf_image){malloc((size_t)stack->width * stack->height * sizeof(float)),
-                                    stack->width, stack->height};
-    if (!ground->background.values)
-        return cf_no_memory(error);
+    ground->drift = largest_drift(stack);
+    CF_TRY(cf_ground_allocate(ground, error));
     CF_TRY(cf_background_in_time(stack, &ground->channel, ground->background, error));
     cf_walls_refine(ground->background, &ground->channel);
-    CF_TRY(cf_ground_allocate(ground, error));
     return cf_ground_derive(ground, error);
 }
 
@@ -281,6 +330,8 @@ cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first
                                       3 * ground->look.step_along, ground->background, error));
         cf_walls_refine(ground->background, &ground->channel);
         CF_STEP(cf_ground_derive(ground, error));
+        if (ground->look.ring_most == 0)
+            CF_STEP(learn_usual(&stack, ground, error));
     }
     survey->saturation = cf_stack_saturation(&stack, &ground->channel);
     plan_tallies(&found, (double)(last - first + 1) / stack.count, survey);

@@ -10,6 +10,8 @@ enum {
 };
 
 typedef struct {
+    /* The ground and the follower are for the rows from `top` on, of a lying frame this high. */
+    int top, height;
     cf_ground ground;
     cf_follower follower;
     double saturation;                 /* the share of the bore that is white */

@@ -5,6 +5,7 @@
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
+#define AVX512 __attribute__((target("avx512bw")))
 
 enum {
     CELLS = 16,     /* in one vector */
@@ -45,7 +46,7 @@ AVX2 static void subtract(const void *upper, const void *lower, bool deep, cf_ce
                           const int16_t *background, int cells, int16_t *difference)
 {
     if (cells < CELLS) {
-        cf_kernels_portable()->subtract(upper, lower, deep, scale, background, cells, difference);
+        cf_portable_kernels().subtract(upper, lower, deep, scale, background, cells, difference);
         return;
     }
     __m256i factor = _mm256_set1_epi16((short)scale.factor), most = _mm256_set1_epi16(CF_CELL_MOST);
@@ -85,70 +86,64 @@ AVX2 static void binarize(const int16_t *difference, ptrdiff_t pitch, const int1
     }
 }
 
-AVX2 static inline __m256 between(__m256 from, __m256 to, __m256 share)
+AVX512 static void subtract_wide(const void *upper, const void *lower, bool deep,
+                                 cf_cell_scale scale, const int16_t *background, int cells,
+                                 int16_t *difference)
 {
-    return _mm256_add_ps(from, _mm256_mul_ps(share, _mm256_sub_ps(to, from)));
-}
-
-AVX2 static inline __m256 clamp(__m256 value, float most)
-{
-    return _mm256_min_ps(_mm256_max_ps(value, _mm256_setzero_ps()), _mm256_set1_ps(most));
-}
-
-/* One gather fetches a pixel and its right neighbour. */
-AVX2 static inline __m256 bilinear(const cf_frame *frame, bool deep, __m256 x, __m256 y)
-{
-    x = clamp(x, (float)frame->width - CF_SAMPLE_MARGIN);
-    y = clamp(y, (float)frame->height - 1.01F);
-    __m256i column = _mm256_cvttps_epi32(x), row = _mm256_cvttps_epi32(y);
-    __m256i at = _mm256_add_epi32(_mm256_mullo_epi32(row, _mm256_set1_epi32((int)frame->stride)),
-                                  _mm256_slli_epi32(column, deep));
-    __m256i mask = _mm256_set1_epi32(deep ? 0xFFFF : 0xFF);
-    __m256 across = _mm256_sub_ps(x, _mm256_cvtepi32_ps(column)), level[2];
-    for (int k = 0; k < 2; k++) {
-        __m256i pair = _mm256_i32gather_epi32(cf_frame_row(frame, k), at, 1);
-        __m256i right = _mm256_and_si256(_mm256_srli_epi32(pair, deep ? 16 : 8), mask);
-        level[k] = between(_mm256_cvtepi32_ps(_mm256_and_si256(pair, mask)),
-                           _mm256_cvtepi32_ps(right), across);
+    if (deep || cells < CF_WORD_CELLS) {
+        subtract(upper, lower, deep, scale, background, cells, difference);
+        return;
     }
-    return between(level[0], level[1], _mm256_sub_ps(y, _mm256_cvtepi32_ps(row)));
-}
-
-AVX2 static inline __m256 along(const float *start, const float *step, __m256 steps)
-{
-    return _mm256_add_ps(_mm256_loadu_ps(start), _mm256_mul_ps(steps, _mm256_loadu_ps(step)));
-}
-
-AVX2 static void sample(const cf_comparison_view *view, const cf_ray_set *rays, float first,
-                        int steps, float *ratios)
-{
-    const cf_frame frame = *view->frame, background = *view->background;
-    __m256 scale = _mm256_set1_ps(view->scale * view->pose.gain);
-    __m256 dx = _mm256_set1_ps(view->pose.dx), dy = _mm256_set1_ps(view->pose.dy);
-    for (int k = 0; k < steps; k++) {
-        __m256 step = _mm256_set1_ps(first + (float)k);
-        for (int i = 0; i < rays->count; i += 8, ratios += 8) {
-            __m256 x = along(rays->x + i, rays->dx + i, step);
-            __m256 y = along(rays->y + i, rays->dy + i, step);
-            __m256 ground = bilinear(&background, true, _mm256_sub_ps(x, dx), _mm256_sub_ps(y, dy));
-            __m256 level =
-                frame.bits > 8 ? bilinear(&frame, true, x, y) : bilinear(&frame, false, x, y);
-            _mm256_storeu_ps(ratios, _mm256_div_ps(level, _mm256_mul_ps(scale, ground)));
-        }
+    __m512i factor = _mm512_set1_epi16((short)scale.factor), most = _mm512_set1_epi16(CF_CELL_MOST);
+    __m512i weights = _mm512_set1_epi8(64);
+    for (int next = 0; next < cells; next += CF_WORD_CELLS) {
+        int i = next + CF_WORD_CELLS <= cells ? next : cells - CF_WORD_CELLS, x = 2 * i;
+        __m512i means = _mm512_add_epi16(
+            _mm512_maddubs_epi16(_mm512_loadu_si512((const uint8_t *)upper + x), weights),
+            _mm512_maddubs_epi16(_mm512_loadu_si512((const uint8_t *)lower + x), weights));
+        __m512i values = _mm512_min_epu16(_mm512_mulhi_epu16(means, factor), most);
+        _mm512_storeu_si512(difference + i,
+                            _mm512_sub_epi16(values, _mm512_loadu_si512(background + i)));
     }
 }
 
-const cf_kernels *cf_kernels_avx2(void)
+AVX512 static inline __m512i change(const int16_t *at, ptrdiff_t step)
 {
-    static const cf_kernels KERNELS = {subtract, binarize, sample};
-    return __builtin_cpu_supports("avx2") ? &KERNELS : NULL;
+    return _mm512_sub_epi16(_mm512_loadu_si512(at + step), _mm512_loadu_si512(at - step));
+}
+
+AVX512 static void binarize_wide(const int16_t *difference, ptrdiff_t pitch,
+                                 const int16_t *threshold, int words, uint32_t *bits)
+{
+    for (int word = 0, i = 0; word < words; word++, i += CF_WORD_CELLS) {
+        const int16_t *at = difference + i;
+        __m512i falling = change(at, pitch + 1), rising = change(at, 1 - pitch);
+        __m512i across = _mm512_slli_epi16(change(at, 1), 1),
+                down = _mm512_slli_epi16(change(at, pitch), 1);
+        __m512i x = _mm512_abs_epi16(_mm512_add_epi16(_mm512_add_epi16(falling, rising), across));
+        __m512i y = _mm512_abs_epi16(_mm512_add_epi16(_mm512_sub_epi16(falling, rising), down));
+        __m512i length =
+            _mm512_adds_epi16(_mm512_max_epi16(x, y), _mm512_srli_epi16(_mm512_min_epi16(x, y), 1));
+        bits[word] = _mm512_cmpgt_epi16_mask(length, _mm512_loadu_si512(threshold + i));
+    }
+}
+
+int cf_vector_kernels(cf_kernels kernels[CF_VECTOR_KERNELS])
+{
+    int count = 0;
+    if (__builtin_cpu_supports("avx2"))
+        kernels[count++] = (cf_kernels){subtract, binarize};
+    if (count > 0 && __builtin_cpu_supports("avx512bw"))
+        kernels[count++] = (cf_kernels){subtract_wide, binarize_wide};
+    return count;
 }
 
 #else
 
-const cf_kernels *cf_kernels_avx2(void)
+int cf_vector_kernels(cf_kernels kernels[CF_VECTOR_KERNELS])
 {
-    return NULL;
+    (void)kernels;
+    return 0;
 }
 
 #endif

@@ -1,0 +1,174 @@
+#include "analysis/detect/rays.h"
+
+#include <string.h>
+
+#include "analysis/detect/shape_fit.h"
+#include "analysis/numbers.h"
+
+/* A ray has an edge if its slope is this share of the mean; motion blur leaves a quarter. */
+static const float EDGE_SHARE = 0.15F;
+/* An edge's precision goes with its slope, but a neighbour's must not outweigh the rest. */
+static const float SHARE_MOST = 1.25F;
+/* With this much trust the background slopes by under 1% a pixel. */
+static const float TRUST_SMOOTH = 0.88F;
+
+static void hide_near_others(cf_rays *r, const cf_rim *rim)
+{
+    const cf_channel *channel = &r->scene->ground->channel;
+    for (long k = 0; k < r->other_count; k++)
+        for (int i = 0; i < r->set.count && &r->others[k] != rim; i++) {
+            float outside =
+                cf_outline_outside(&r->others[k].outline, channel, r->set.x[i], r->set.y[i]);
+            /* Further inside, a rim either shows undisturbed or not at all. */
+            if (outside < CF_RIM_REACH * r->step[i] && outside > -2 * CF_RIM_REACH * r->step[i])
+                r->trust[i] = 0;
+        }
+}
+
+CF_VECTORISED void cf_rays_place(cf_rays *restrict r, cf_rim *rim)
+{
+    const cf_ground *g = r->scene->ground;
+    const float *along = r->fan->cos[1], *across = r->fan->sin[1];
+    float c = (float)g->channel.cos, s = (float)g->channel.sin;
+    float x = rim->outline.x, y = rim->outline.y, straight = rim->outline.straight;
+    float step_along = g->look.step_along, step_across = g->look.step_across;
+    float right = (float)g->width - 1, bottom = (float)g->height - 1;
+    float dx = r->scene->pose.dx - 0.5F, dy = r->scene->pose.dy - 0.5F;
+    int count = r->fan->count & ~7, width = g->width, pixel[CF_RAYS_MOST];
+    int in_frame = 0, visible = 0, rough = 0;
+    r->set.count = count;
+    cf_fan_radii(r->fan, rim->outline.terms, r->radius);
+    for (int i = 0; i < count; i++) {
+        float ux = along[i] * c - across[i] * s, uy = along[i] * s + across[i] * c;
+        float a = step_along * along[i], b = step_across * across[i], step = sqrtf(a * a + b * b);
+        float shift = copysignf(straight, along[i]);
+        float px = x + shift * c + r->radius[i] * ux, py = y + shift * s + r->radius[i] * uy;
+        float reach_x = (CF_FILTER_STEPS + 1) * step * fabsf(ux);
+        float reach_y = (CF_FILTER_STEPS + 1) * step * fabsf(uy);
+        int inside =
+            (px >= reach_x) & (px + reach_x <= right) & (py >= reach_y) & (py + reach_y <= bottom);
+        r->set.x[i] = px, r->set.y[i] = py, r->set.dx[i] = step * ux, r->set.dy[i] = step * uy;
+        r->step[i] = step;
+        r->trust[i] = inside ? 1.0F / UINT8_MAX : 0;
+        in_frame += inside;
+        pixel[i] = (int)cf_clampf(py - dy, 0, bottom) * width + (int)cf_clampf(px - dx, 0, right);
+    }
+    for (int i = 0; i < count; i++)
+        pixel[i] = g->trust[pixel[i]];
+    for (int i = 0; i < count; i++) {
+        rough += pixel[i] < (int)(TRUST_SMOOTH * UINT8_MAX);
+        r->trust[i] *= (float)pixel[i];
+    }
+    hide_near_others(r, rim);
+    for (int i = 0; i < count; i++)
+        visible += r->trust[i] >= CF_TRUST_LEAST;
+    rim->in_frame = (float)in_frame / (float)count;
+    rim->visible = (float)visible / (float)count;
+    r->on_smooth_ground = rough == 0;
+    r->total_trust = cf_dot(r->trust, r->fan->cos[0], count);
+}
+
+static void average_neighbours(const cf_rays *r, float *row)
+{
+    float copy[CF_RAYS_MOST], sum = 0, total = 0;
+    int count = r->set.count;
+    memcpy(copy, row, count * sizeof *row);
+    for (int i = -2 * r->averaged; i < count; i++) {
+        int joins = (i + r->averaged) & (count - 1), leaves = (i - r->averaged) & (count - 1);
+        sum += r->trust[joins] * copy[joins], total += r->trust[joins];
+        if (i < 0)
+            continue;
+        row[i] = sum / cf_maxf(total, CF_TRUST_LEAST);
+        sum -= r->trust[leaves] * copy[leaves], total -= r->trust[leaves];
+    }
+}
+
+/* Fills the ratios from -reach to reach steps; the responses serve as work space. */
+CF_VECTORISED static void sample_ratios(cf_rays *restrict r, int reach, bool flat)
+{
+    const cf_ground *g = r->scene->ground;
+    cf_pose pose = r->scene->pose;
+    int n = r->set.count & ~7;
+    float scale = 1 / (g->fine_scale * pose.gain), *ground = r->responses;
+    cf_sample(r->scene->frame, &r->set, 0, 0, reach, r->ratios);
+    cf_sample(&g->fine, &r->set, -pose.dx, -pose.dy, flat ? 0 : reach, ground);
+    for (int i = 0; i < (flat ? n : (2 * reach + 1) * n); i++)
+        ground[i] = scale / ground[i];
+    for (int k = 0; k <= 2 * reach; k++)
+        for (int i = 0; i < n; i++)
+            r->ratios[k * n + i] *= ground[(flat ? 0 : k * n) + i];
+}
+
+CF_VECTORISED void cf_rays_look(cf_rays *restrict r, int reach)
+{
+    bool mixed = r->scene->ground->look.mixed;
+    int n = r->set.count & ~7, slopes = reach + (mixed ? CF_FILTER_STEPS : 0);
+    r->reach = reach;
+    sample_ratios(r, slopes + CF_FILTER_STEPS, r->ample && r->on_smooth_ground);
+    const float *p = r->ratios + CF_FILTER_STEPS * n;
+    float *e = r->responses;
+    for (int i = 0; i < (2 * slopes + 1) * n; i++)
+        e[i] = (2 * (p[i + n] - p[i - n]) + p[i + 2 * n] - p[i - 2 * n]) / 8;
+    for (int k = 0; r->averaged > 0 && k <= 2 * slopes; k++)
+        average_neighbours(r, e + k * n);
+    if (!mixed)
+        return;
+    for (int i = 0; i < (2 * slopes + 1) * n; i++)
+        e[i] *= e[i];
+    for (int i = 0; i < (2 * reach + 1) * n; i++)
+        e[i] = sqrtf((e[i] + 2 * (e[i + n] + e[i + 2 * n] + e[i + 3 * n]) + e[i + 4 * n]) / 8);
+}
+
+float cf_rays_mean(const cf_rays *rays, const float *values)
+{
+    return cf_dot(values, rays->trust, rays->set.count) / rays->total_trust;
+}
+
+CF_VECTORISED void cf_rays_find_edges(cf_rays *restrict r, cf_rim *rim, int centre, int search)
+{
+    int n = r->set.count & ~7, last = cf_min(centre + search, r->reach - 1);
+    float sign = rim->polarity;
+    for (int i = 0; i < n; i++)
+        r->strength[i] = r->edge[i] = 0;
+    for (int k = cf_max(centre - search, 1 - r->reach); k <= last; k++) {
+        const float *row = cf_rays_response(r, k);
+#pragma GCC ivdep
+        for (int i = 0; i < n; i++) {
+            float a = sign * row[i - n], b = sign * row[i], c = sign * row[i + n];
+            float place = (float)k + 0.5F * (c - a) / cf_maxf(2 * b - a - c, 1e-9F);
+            float better = (b > r->strength[i]) & (b >= a) & (b > c) ? 1 : 0;
+            r->strength[i] += better * (b - r->strength[i]);
+            r->edge[i] += better * (place - r->edge[i]);
+        }
+    }
+    rim->contrast = cf_rays_mean(r, r->strength);
+    float inverse = 1 / rim->contrast;
+    for (int i = 0; i < n; i++) {
+        float share = cf_minf(r->strength[i] * inverse, SHARE_MOST);
+        r->edge[i] = r->radius[i] + r->step[i] * r->edge[i];
+        r->weight[i] = r->trust[i] * share * (share > EDGE_SHARE ? share : 0);
+    }
+}
+
+float cf_rays_edge_width(const cf_rays *r, float polarity, bool along)
+{
+    double widths[CF_RAYS_MOST];
+    int count = 0;
+    for (int i = 0; i < r->set.count; i++) {
+        /* Within 30 degrees. */
+        if (!(r->weight[i] > 0) || (along ? 1.0F : -1.0F) * r->fan->cos[2][i] < 0.5F)
+            continue;
+        int peak = (int)lroundf((r->edge[i] - r->radius[i]) / r->step[i]);
+        float half = r->strength[i] / 2, width = 0;
+        for (int side = -1; side <= 1; side += 2)
+            for (int k = peak; side * k < r->reach; k += side) {
+                float now = polarity * cf_rays_response(r, k)[i];
+                float next = polarity * cf_rays_response(r, k + side)[i];
+                width += next >= half ? 1 : cf_clampf((now - half) / (now - next), 0, 1);
+                if (next < half)
+                    break;
+            }
+        widths[count++] = width;
+    }
+    return count ? (float)cf_median(widths, count) : 0;
+}

@@ -1,0 +1,58 @@
+/* A fan of rays across an outline, and the edges that they find. */
+#ifndef CF_ANALYSIS_DETECT_RAYS_H
+#define CF_ANALYSIS_DETECT_RAYS_H
+
+#include "analysis/detect/rim.h"
+#include "analysis/detect/sample.h"
+
+enum {
+    CF_FILTER_STEPS = 2 /* that the slope, and then the energy, needs on either side */
+};
+
+/* A ray with less trust is hidden. */
+#define CF_TRUST_LEAST 0.1F
+
+typedef struct {
+    const cf_rim_scene *scene;
+    const cf_rim *others; /* rims to keep away from */
+    long other_count;
+    const cf_fan *fan;
+    int averaged; /* neighbours on either side that join each ray */
+    bool ample;   /* the rim is so clear that the background's fine grain does not matter */
+
+    /* Set by cf_rays_place. */
+    cf_ray_set set;
+    float radius[CF_RAYS_MOST], step[CF_RAYS_MOST], trust[CF_RAYS_MOST];
+    float total_trust;
+    bool on_smooth_ground;
+
+    /* Set by cf_rays_look. A response is the outward slope of the ratio, or its energy. */
+    int reach;
+    float ratios[CF_SAMPLES_MOST * CF_RAYS_MOST], responses[CF_SAMPLES_MOST * CF_RAYS_MOST];
+
+    /* Set by cf_rays_find_edges. */
+    float edge[CF_RAYS_MOST], strength[CF_RAYS_MOST], weight[CF_RAYS_MOST];
+} cf_rays;
+
+/* Lays the rays across the rim's outline, and notes in the rim how much of it can be seen. */
+void cf_rays_place(cf_rays *rays, cf_rim *rim);
+
+/* Works out the responses from -reach to reach steps. */
+void cf_rays_look(cf_rays *rays, int reach);
+
+static inline const float *cf_rays_response(const cf_rays *rays, int step)
+{
+    return rays->responses + (step + rays->reach) * rays->set.count;
+}
+
+/* The mean of one value for each ray, weighted by trust. */
+float cf_rays_mean(const cf_rays *rays, const float *values);
+
+/* Finds each ray's strongest response of the rim's polarity within `search` steps of `centre`, and
+ * sets the rim's contrast. */
+void cf_rays_find_edges(cf_rays *rays, cf_rim *rim, int centre, int search);
+
+/* The median width at half height of the edges nearest to, or furthest from, the axis. */
+float cf_rays_edge_width(const cf_rays *rays, float polarity, bool along);
+
+#endif

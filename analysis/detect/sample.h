@@ -1,0 +1,22 @@
+/* Reading a frame along rays. */
+#ifndef CF_ANALYSIS_DETECT_SAMPLE_H
+#define CF_ANALYSIS_DETECT_SAMPLE_H
+
+#include "analysis/detect/outline.h"
+
+enum {
+    CF_SAMPLES_MOST = 25 /* on one ray */
+};
+
+/* Rays through (x, y) in steps of (dx, dy). `count` is a multiple of 8. */
+typedef struct {
+    float x[CF_RAYS_MOST], y[CF_RAYS_MOST], dx[CF_RAYS_MOST], dy[CF_RAYS_MOST];
+    int count;
+} cf_ray_set;
+
+/* Stores in values[k * count + i] the frame at step k - reach of ray i, moved by (dx, dy) and
+ * interpolated, for k from 0 to 2 reach. Beyond its edges the frame continues as it ends. */
+void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dx, float dy, int reach,
+               float *values);
+
+#endif
