@@ -106,16 +106,15 @@ static unsigned possible_models(cf_comparison *c, cf_row *row)
               "viscosity_dispersed, or object (bead or bubble)");
         return 0;
     }
-    if (models & in_motion && isnan(problem->Re))
+    if (models & in_motion && isnan(problem->Re + problem->Ca)) {
         lacks(c, row,
-              "Re is not given, so only the Stokes-flow models can run; give Re, or "
-              "flow_rate, bore, density and viscosity");
-    if (models & in_motion && isnan(problem->Ca))
-        lacks(c, row,
-              "Ca is not given, so only the Stokes-flow models can run; give Ca or La, or "
-              "flow_rate, bore, viscosity and tension");
-    if (isnan(problem->Re) || isnan(problem->Ca))
+              cf_comparison_text(c, "only the Stokes-flow models can run, since %s; give Re and Ca, or "
+                                 "flow_rate, bore, viscosity, density and tension",
+                                 !isnan(problem->Ca)   ? "Re is not given"
+                                 : !isnan(problem->Re) ? "Ca is not given"
+                                                       : "neither Re nor Ca is given"));
         models &= ~in_motion;
+    }
     if (models & at_offset && isnan(row->measured.V))
         lacks(c, row,
               "V is not known, so there is no residual; give V in a table, or flow_rate or "
