@@ -252,7 +252,7 @@ static void write_style(FILE *out, const cf_album_trace *trace)
                 SHAPES[colour] - (mark == CF_MARK_OPEN_POINTS));
         break;
     case CF_MARK_BARS:
-        fputs("1:2:(2*$3) with boxes fs solid 0.55", out);
+        fputs("1:2:(2*$3) with boxes", out);
         break;
     case CF_MARK_BAND:
         fputs("1:($2-$4):($2+$4) with filledcurves fs transparent solid 0.16 noborder", out);
@@ -301,6 +301,7 @@ void cf_write_figure_script(FILE *out, const cf_album_page *page)
     write_axis(out, 'y', page->frame.y, y);
     fputs(
         "set tics scale 0.7, 0.35 front\nset xtics offset 0,0.2\nset errorbars 0.5\nset clip two\n"
+        "set style fill solid 1 border lc rgb \"white\"\n"
         "set key Left reverse samplen 2\n\n",
         out);
     int height = write_layout(out, page, x, y);

@@ -68,40 +68,51 @@ static void write_bias(FILE *out, const tally *t)
                 t->residuals > 1 ? " on average" : "");
 }
 
-static void write_residual(FILE *out, const cf_row *row)
+static const char *reason_of(const cf_row *row)
 {
-    fprintf(out, "%.3f against %.3f (%s), <i>z</i> = %.1f", row->measured.V, row->V_model,
-            row->residual_model, row->z);
+    return row->verdict.reason;
 }
 
-static void write_reason(FILE *out, const cf_row *row)
+static const char *status_of(const cf_row *row)
 {
-    cf_html_text(out, row->verdict.reason);
+    return row->status;
 }
 
-static void write_status(FILE *out, const cf_row *row)
-{
-    cf_html_text(out, row->status);
-}
-
+/* The `chosen` rows. Those with the same `explanation` share a line; with none, each shows its
+ * residual. */
 static void list_rows(FILE *out, const cf_comparison *c, bool (*chosen)(const cf_row *),
-                      const char *tone, void (*explain)(FILE *, const cf_row *))
+                      const char *tone, const char *(*explanation)(const cf_row *))
 {
-    long count = 0;
+    long first[MOST_LISTED], others[MOST_LISTED] = {0}, unlisted = 0;
+    int lines = 0;
     for (long i = 0; i < c->count; i++) {
-        if (!chosen(&c->rows[i]) || ++count > MOST_LISTED)
+        if (!chosen(&c->rows[i]))
             continue;
-        fprintf(out, "%s<li class=\"%s\"><a href=\"#row-%ld\">", count == 1 ? "<ul>\n" : "", tone,
-                i);
-        cf_html_text(out, c->rows[i].name);
-        fputs("</a>: ", out);
-        explain(out, &c->rows[i]);
+        int k = explanation ? 0 : lines;
+        while (k < lines && strcmp(explanation(&c->rows[first[k]]), explanation(&c->rows[i])) != 0)
+            k++;
+        if (k < lines)
+            others[k]++;
+        else if (lines < MOST_LISTED)
+            first[lines++] = i;
+        else
+            unlisted++;
+    }
+    for (int k = 0; k < lines; k++) {
+        const cf_row *row = &c->rows[first[k]];
+        fprintf(out, "%s<li class=\"%s\"><a href=\"#row-%ld\">", k ? "" : "<ul>\n", tone, first[k]);
+        cf_html_text(out, row->name);
+        fprintf(out, others[k] ? "</a> and %ld more: " : "</a>: ", others[k]);
+        if (explanation)
+            cf_html_text(out, explanation(row));
+        else
+            fprintf(out, "%.3f against %.3f (%s), <i>z</i> = %.1f", row->measured.V, row->V_model,
+                    row->residual_model, row->z);
         fputs("</li>\n", out);
     }
-    if (count > MOST_LISTED)
-        fprintf(out, "<li class=\"%s\">and %ld more in the table</li>\n", tone,
-                count - MOST_LISTED);
-    fputs(count ? "</ul>\n" : "", out);
+    if (unlisted)
+        fprintf(out, "<li class=\"%s\">and %ld more in the table</li>\n", tone, unlisted);
+    fputs(lines ? "</ul>\n" : "", out);
 }
 
 static void open_card(FILE *out, const char *heading, long good, long all, const char *word,
@@ -135,7 +146,7 @@ void cf_html_findings(FILE *out, const cf_comparison *comparison)
                      "by chance.</p>\n"
                    : "A test needs a measured velocity with its error, and a prediction.</p>\n",
           out);
-    list_rows(out, comparison, velocity_differs, "bad", write_residual);
+    list_rows(out, comparison, velocity_differs, "bad", NULL);
     fputs("</div>\n", out);
 
     long judged = t.agree + t.disagree + t.undecided;
@@ -145,15 +156,15 @@ void cf_html_findings(FILE *out, const cf_comparison *comparison)
                 t.undecided);
     else
         fputs("A test needs a measured offset and the stability model.</p>\n", out);
-    list_rows(out, comparison, position_differs, "bad", write_reason);
-    list_rows(out, comparison, position_undecided, "open", write_reason);
+    list_rows(out, comparison, position_differs, "bad", reason_of);
+    list_rows(out, comparison, position_undecided, "open", reason_of);
     fputs("</div>\n", out);
 
     open_card(out, "Rows", t.rows - t.failed - t.incomplete, t.rows, "complete", t.failed > 0);
     fprintf(out, "%ld failed, %ld incomplete, %ld with warnings.</p>\n", t.failed, t.incomplete,
             t.warned);
-    list_rows(out, comparison, has_failed, "bad", write_status);
-    list_rows(out, comparison, is_incomplete, "open", write_status);
+    list_rows(out, comparison, has_failed, "bad", status_of);
+    list_rows(out, comparison, is_incomplete, "open", status_of);
     fputs("</div>\n</div>\n</section>\n", out);
 }
 

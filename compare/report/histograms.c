@@ -92,7 +92,7 @@ static void add_histogram(cf_album *album, const char *stem, const sample *s, in
                            fill_bins(s, bins, first[classes - 1].size_class, heights) < FEW_OBJECTS
                                ? "set ytics 1; set format y \"%.0f\"; unset mytics"
                                : "unset mytics"};
-    cf_start_figure(album, stem, &cf_recording_figures[which], cf_path_name(first->folder),
+    cf_start_figure(album, stem, &cf_recording_figures[which], first->name,
                     first->synthetic == CF_YES, frame);
     /* The classes are stacked, by drawing the sum of all at the back. */
     for (long i = classes - 1; i >= 0; i--) {

@@ -131,7 +131,7 @@ static void write_heading(FILE *out, const cf_row *row, long index, long classes
     for (long i = 0; i < classes; i++)
         failed |= row[i].failed;
     fprintf(out, "<details id=\"recording-%ld\"%s>\n<summary><b>", index, open ? " open" : "");
-    cf_html_text(out, classes > 1 ? cf_path_name(row->folder) : row->name);
+    cf_html_text(out, row->name);
     fputs("</b> <small>", out);
     cf_html_text(out, row->series);
     fputs("</small>", out);

@@ -107,12 +107,14 @@ static unsigned possible_models(cf_comparison *c, cf_row *row)
         return 0;
     }
     if (models & in_motion && isnan(problem->Re + problem->Ca)) {
-        lacks(c, row,
-              cf_comparison_text(c, "only the Stokes-flow models can run, since %s; give Re and Ca, or "
-                                 "flow_rate, bore, viscosity, density and tension",
-                                 !isnan(problem->Ca)   ? "Re is not given"
-                                 : !isnan(problem->Re) ? "Ca is not given"
-                                                       : "neither Re nor Ca is given"));
+        lacks(
+            c, row,
+            cf_comparison_text(c,
+                               "only the Stokes-flow models can run, since %s; give Re and Ca, or "
+                               "flow_rate, bore, viscosity, density and tension",
+                               !isnan(problem->Ca)   ? "Re is not given"
+                               : !isnan(problem->Re) ? "Ca is not given"
+                                                     : "neither Re nor Ca is given"));
         models &= ~in_motion;
     }
     if (models & at_offset && isnan(row->measured.V))
@@ -122,19 +124,14 @@ static unsigned possible_models(cf_comparison *c, cf_row *row)
     return models;
 }
 
-static void ask_thresholds(cf_solves *solves, cf_row *row)
-{
-    cf_case problem = row->problem;
-    if (!(row->models & CF_USE_STABILITY) || (problem.Re == 0 && problem.Ca == 0))
-        return;
-    double La = problem.Ca > 0 ? cf_rounded(problem.Re / problem.Ca, LA_DIGITS) : INFINITY;
-    row->threshold = cf_solves_ask(solves, CF_SOLVE_THRESHOLD, problem, 0);
-    row->linear_threshold = cf_solves_ask(solves, CF_SOLVE_LINEAR_THRESHOLD, problem, La);
-}
-
 static void ask_predictions(cf_solves *solves, cf_row *row)
 {
     cf_case problem = row->problem;
+    if (row->models & CF_USE_STABILITY && problem.Re + problem.Ca > 0) {
+        double La = problem.Ca > 0 ? cf_rounded(problem.Re / problem.Ca, LA_DIGITS) : INFINITY;
+        row->threshold = cf_solves_ask(solves, CF_SOLVE_THRESHOLD, problem, 0);
+        row->linear_threshold = cf_solves_ask(solves, CF_SOLVE_LINEAR_THRESHOLD, problem, La);
+    }
     if (row->models & CF_USE_VELOCITY)
         row->velocity = cf_solves_ask(solves, CF_SOLVE_VELOCITY, problem, 0);
     if (row->models & CF_USE_STABILITY)
@@ -305,7 +302,7 @@ static void conclude(cf_comparison *c, cf_row *row)
         note(c, row, "phi is not given: 1 is assumed");
     if (isnan(row->flow.buoyancy) && row->equilibrium && row->problem.phi != 1)
         note(c, row, "eps_model is without gravity: give the densities and bore, or buoyancy");
-    if (m->flags & CF_FLAG_CLOSE_NEIGHBOUR)
+    if (row->models && m->flags & CF_FLAG_CLOSE_NEIGHBOUR)
         note(c, row, "the objects are closer together than the model assumes");
     if (m->flags & CF_FLAG_AMBIGUOUS_TRAIN)
         note(c, row, "the train is so regular that V may be an alias");
@@ -320,21 +317,16 @@ cf_status cf_comparison_predict(cf_comparison *comparison, cf_pool *pool,
     cf_comparison *c = comparison;
     for (long i = 0; i < c->count; i++) {
         c->rows[i].models = possible_models(c, &c->rows[i]);
-        ask_thresholds(&c->solves, &c->rows[i]);
-    }
-    CF_TRY(cf_find_series(c, error));
-    for (long i = 0; i < c->n_series; i++)
-        cf_ask_threshold_curve(&c->series[i], &c->solves);
-    CF_TRY(cf_solves_run(&c->solves, pool, settings, "thresholds", error));
-
-    for (long i = 0; i < c->count; i++)
         ask_predictions(&c->solves, &c->rows[i]);
-    for (long i = 0; i < c->n_series; i++)
-        cf_ask_size_curves(&c->series[i], &c->solves);
+    }
     CF_TRY(cf_solves_run(&c->solves, pool, settings, "solves", error));
-
     for (long i = 0; i < c->count; i++)
         conclude(c, &c->rows[i]);
+
+    CF_TRY(cf_find_series(c, error));
+    for (long i = 0; i < c->n_series; i++)
+        cf_ask_curves(&c->series[i], &c->solves);
+    CF_TRY(cf_solves_run(&c->solves, pool, settings, "points of curves", error));
     for (long i = 0; i < c->n_series; i++)
         cf_warn_of_gaps(&c->series[i], monitor);
     return c->out_of_memory ? cf_no_memory(error) : CF_OK;

@@ -88,12 +88,11 @@ const char *cf_comparison_text(cf_comparison *comparison, const char *format, ..
 /* To `digits` significant digits. */
 double cf_rounded(double value, int digits);
 
-/* Groups the rows into series, once their cases are known. */
+/* Groups the rows into series, once they are solved. */
 cf_status cf_find_series(cf_comparison *comparison, cf_error *error);
 
-/* Ask for the solves of a series' curves. The second needs the thresholds of its rows. */
-void cf_ask_threshold_curve(cf_series *series, cf_solves *solves);
-void cf_ask_size_curves(cf_series *series, cf_solves *solves);
+/* Asks for the solves that the series' curves rest on. */
+void cf_ask_curves(cf_series *series, cf_solves *solves);
 
 /* Warns of a curve that has failed solves, and so gaps. */
 void cf_warn_of_gaps(const cf_series *series, const cf_monitor *monitor);

@@ -43,12 +43,22 @@ static int by_flow_rate(const void *left, const void *right)
     return x != y ? (x > y) - (x < y) : (a > b) - (a < b);
 }
 
-/* How well a row can stand for its series: the more of the curves' numbers it has, the better. */
-static int richness(const cf_row *row)
+/* How well a row can stand for its series. Curves are not tried at a flow rate where the row's own
+ * solves failed, since failing is slow. */
+typedef enum {
+    NO_MODEL,
+    STOKES_ONLY,
+    SOLVED_IN_MOTION,
+    SOLVED_FOR_STABILITY
+} standing;
+
+static standing standing_of(const cf_row *row)
 {
-    if (row->models & CF_USE_STABILITY)
-        return 3;
-    return row->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) ? 2 : row->models != 0;
+    if (cf_solved(row->stability))
+        return SOLVED_FOR_STABILITY;
+    if (cf_solved(row->general) || cf_solved(row->equilibrium))
+        return SOLVED_IN_MOTION;
+    return row->models ? STOKES_ONLY : NO_MODEL;
 }
 
 /* Takes over `rows`. */
@@ -58,19 +68,19 @@ static void add_series(cf_comparison *c, const char *name, const cf_row **rows, 
     cf_series *series = &c->series[c->n_series++];
     *series = (cf_series){.name = name, .rows = rows, .count = count, .d_min = NAN, .d_max = NAN};
     qsort(rows, count, sizeof(const cf_row *), by_flow_rate);
-    int best = 1;
+    standing best = STOKES_ONLY;
     for (long i = 0; i < count; i++) {
         series->synthetic |= rows[i]->synthetic == CF_YES;
         series->models |= rows[i]->models;
-        best = richness(rows[i]) > best ? richness(rows[i]) : best;
+        best = standing_of(rows[i]) > best ? standing_of(rows[i]) : best;
         series->d_min = fmin(series->d_min, rows[i]->models ? rows[i]->problem.d : NAN);
         series->d_max = fmax(series->d_max, rows[i]->models ? rows[i]->problem.d : NAN);
     }
     long candidates = 0;
     for (long i = 0; i < count; i++)
-        candidates += richness(rows[i]) == best;
+        candidates += standing_of(rows[i]) == best;
     for (long i = 0, seen = 0; one_pair && i < count; i++)
-        if (richness(rows[i]) == best && seen++ == candidates / 2)
+        if (standing_of(rows[i]) == best && seen++ == candidates / 2)
             series->typical = rows[i];
 }
 
@@ -146,10 +156,10 @@ static cf_case curve_case(const cf_row *row)
     return problem;
 }
 
-void cf_ask_threshold_curve(cf_series *series, cf_solves *solves)
+static void ask_threshold_curve(cf_series *series, cf_solves *solves)
 {
-    for (long i = series->count - 1; series->typical && i >= 0 && !series->threshold_curve; i--)
-        if (series->rows[i]->threshold) {
+    for (long i = series->count - 1; i >= 0 && !series->threshold_curve; i--)
+        if (cf_solved(series->rows[i]->threshold) && cf_solved(series->rows[i]->stability)) {
             cf_case fastest = curve_case(series->rows[i]);
             fastest.Re *= FLOW_OVERSHOOT;
             fastest.Ca *= FLOW_OVERSHOOT;
@@ -207,16 +217,18 @@ static void ask_equilibria(cf_series *series, cf_solves *solves)
           B);
 }
 
-void cf_ask_size_curves(cf_series *series, cf_solves *solves)
+void cf_ask_curves(cf_series *series, cf_solves *solves)
 {
     if (!series->typical)
         return;
+    ask_threshold_curve(series, solves);
     cf_case problem = curve_case(series->typical);
     for (int i = 0; series->models & CF_USE_VELOCITY && i < CF_CURVE_SIZES; i++) {
         problem.d = SMALLEST + (LARGEST - SMALLEST) * i / (CF_CURVE_SIZES - 1);
         extend(&series->centred, solves, CF_SOLVE_VELOCITY, problem, 0);
     }
-    if (series->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) && problem.Re + problem.Ca > 0)
+    if (series->models & (CF_USE_GENERAL | CF_USE_EQUILIBRIUM) &&
+        standing_of(series->typical) >= SOLVED_IN_MOTION && problem.Re + problem.Ca > 0)
         ask_equilibria(series, solves);
 }
 

@@ -76,10 +76,25 @@ static void solved_columns_are_their_own_models(void **state)
     assert_contains(test_output("out", "figures/series_trial_stability_map.gp"), "Reynolds number");
 }
 
+static void a_failed_solve_leaves_the_other_models(void **state)
+{
+    (void)state;
+    cf_settings *torn = test_settings("lambda", "1", "Re", "0", "Ca", "5", "accuracy", "draft",
+                                      "models", "correlation,velocity,general", NULL);
+    cf_measurement row = test_row("torn", 0.6, 0, 1.7, torn);
+    assert_int_equal(test_compare(&row, 1, "torn"), 1);
+    assert_contains(test_cell("torn", 0, "status"), "general model: no steady state");
+    assert_string_equal(test_cell("torn", 0, "V_general"), "");
+    assert_string_equal(test_cell("torn", 0, "residual_model"), "velocity");
+    assert_relative(test_cell_number("torn", 0, "V_reduced"),
+                    test_cell_number("torn", 0, "V_correlation"), 0.006);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(solved_columns_are_their_own_models),
+        cmocka_unit_test(a_failed_solve_leaves_the_other_models),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

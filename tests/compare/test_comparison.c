@@ -71,8 +71,9 @@ static void a_status_gives_the_cause(void **state)
         test_row("no lambda", 0.5, 0, 1, NULL), test_row("no Re", 0.5, 0, 1.8, no_Re),
         test_row("no V", 0.5, 0, NAN, beads()), test_row("no eps", 0.5, NAN, 1, beads())};
     const char *causes[] = {
-        "d < 1",      "through the wall", "d is not given",  "cut short",      "plugs",
-        "no objects", "lambda is not",    "neither Re nor Ca", "V is not known", "eps is not given"};
+        "d < 1",          "through the wall", "d is not given", "cut short",
+        "plugs",          "no objects",       "lambda is not",  "neither Re nor Ca",
+        "V is not known", "eps is not given"};
     rows[3].failure = "the file is cut short";
     rows[4].extra = &(cf_cell){"quality_flags", "plug"};
     rows[4].n_extra = 1;
