@@ -51,24 +51,29 @@ static void add_threshold_curve(const cf_sheet *s, const cf_knots *knots, double
     }
 }
 
-/* Where there is no d_c at any measured flow rate, one shade says which way it is. */
+/* Where there is no d_c at any measured flow rate, one shade over the sizes that were searched says
+ * which way it is. */
 static void add_uniform_stability(const cf_sheet *s, double left, double right)
 {
-    long solved = 0, stable = 0, unstable = 0;
+    static const cf_layer STABLE = {"centre stable (stability model)", CF_MARK_BAND, CF_SKY};
+    static const cf_layer UNSTABLE = {"centre unstable (stability model)", CF_MARK_BAND, CF_ORANGE};
+    const cf_threshold *first = NULL;
+    double low = 0, high = 1;
     for (long i = 0; i < s->series->count; i++) {
         const cf_answer *answer = cf_solved(s->series->rows[i]->threshold);
-        solved += answer != NULL;
-        stable += answer && answer->threshold.kind == CF_THRESHOLD_ALWAYS_STABLE;
-        unstable += answer && answer->threshold.kind == CF_THRESHOLD_ALWAYS_UNSTABLE;
+        if (!answer)
+            continue;
+        first = first ? first : &answer->threshold;
+        if (answer->threshold.kind != first->kind)
+            return;
+        low = fmax(low, answer->threshold.d_min);
+        high = fmin(high, answer->threshold.d_max);
     }
-    if (solved == 0 || (stable < solved && unstable < solved))
+    if (!first || first->kind == CF_THRESHOLD_FOUND || !s->series->typical)
         return;
-    cf_album_layer(s->album, stable ? (cf_layer){"centre stable at every size (stability model)",
-                                                 CF_MARK_BAND, CF_SKY}
-                                    : (cf_layer){"centre unstable at every size (stability model)",
-                                                 CF_MARK_BAND, CF_ORANGE});
-    cf_album_measured(s->album, left, 0.5, 0, 0.5);
-    cf_album_measured(s->album, right, 0.5, 0, 0.5);
+    cf_album_layer(s->album, first->kind == CF_THRESHOLD_ALWAYS_STABLE ? STABLE : UNSTABLE);
+    cf_album_measured(s->album, left, (low + high) / 2, 0, (high - low) / 2);
+    cf_album_measured(s->album, right, (low + high) / 2, 0, (high - low) / 2);
 }
 
 void cf_add_stability_map(const cf_sheet *s)

@@ -197,10 +197,12 @@ static void take_positions(cf_comparison *c, cf_row *row)
         const cf_threshold *threshold = &answer->threshold;
         row->d_c = threshold->d_c;
         row->d_c_err = threshold->d_c_err;
-        if (threshold->kind == CF_THRESHOLD_ALWAYS_STABLE)
-            note(c, row, "no d_c: the centre is stable at every size");
-        else if (threshold->kind == CF_THRESHOLD_ALWAYS_UNSTABLE)
-            note(c, row, "no d_c: the centre is unstable at every size");
+        if (threshold->kind != CF_THRESHOLD_FOUND)
+            note(c, row,
+                 cf_comparison_text(c, "no d_c: the centre is %s for all d from %.2f to %.2f",
+                                    threshold->kind == CF_THRESHOLD_ALWAYS_STABLE ? "stable"
+                                                                                  : "unstable",
+                                    threshold->d_min, threshold->d_max));
         else if (isnan(row->d_c))
             note(c, row, "no d_c: the centre is stable for small objects only");
         else if (threshold->count > 1)

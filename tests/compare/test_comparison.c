@@ -161,7 +161,7 @@ static void a_recording_shows_its_classes_and_pictures(void **state)
         test_output("classes", "figures/recording_mixed_radius_histogram.dat"),
         "0.50\n10.5 2 0.5 0\n24.5 1 0.5 0\n\n\n# 1: {/:Italic d} = 0.20\n10.5 2 0.5 0\n");
     assert_contains(test_output("classes", "figures/recording_mixed_velocity_histogram.svg"),
-                    "Synthetic: mixed");
+                    "Synthetic: small");
 
     const char *page = test_output("classes", "report.html");
     assert_contains(page, "Synthetic data.");
