@@ -52,12 +52,14 @@ static const char *marked_encoding(const char *bytes, size_t size, size_t *mark_
     return zeros[0] > size / 4 ? "UTF-16BE" : NULL;
 }
 
-cf_status cf_text_decode(const char *bytes, size_t size, char **text, cf_error *error)
+cf_status cf_text_decode(const char *bytes, size_t size, char **text, bool *guessed,
+                         cf_error *error)
 {
     size_t mark_size = 0;
     const char *encoding = marked_encoding(bytes, size, &mark_size);
     *text = convert(encoding ? encoding : "UTF-8", bytes + mark_size, size - mark_size);
-    if (!*text && !encoding)
+    *guessed = !*text && !encoding;
+    if (*guessed)
         *text = convert("WINDOWS-1252", bytes, size);
     if (!*text)
         return cf_fail(error, CF_BAD_FILE,
@@ -101,7 +103,8 @@ bool cf_text_fold(const char *text, char *folded, size_t room)
         {"\u03C6", "phi"}, {"\u03D5", "phi"}, {"\u039B", "lambda"}, {"\u03A6", "phi"},
         {"\u00B9", "1"},   {"\u00B2", "2"},   {"\u00B3", "3"},      {"\u207B", "-"},
         {"\u2212", "-"},   {"\u2013", "-"},   {"\u2014", "-"},      {"\u00B7", "."},
-        {"\u22C5", "."},   {"\u2019", "'"},   {"\u221E", "inf"}};
+        {"\u22C5", "."},   {"\u2019", "'"},   {"\u221E", "inf"},    {"\uFF08", "("},
+        {"\uFF09", ")"}};
     size_t used = 0;
     while (*text) {
         size_t taken = cf_text_space(text);

@@ -8,8 +8,10 @@
 #include "capflow/status.h"
 
 /* Converts UTF-8, UTF-16 or UTF-32 (with or without a mark) or Windows-1252 to UTF-8 with no mark.
+ * `guessed` says that it was taken as Windows-1252, which other code pages would also pass for.
  * Fails on bytes that are not text. The caller frees the result. */
-cf_status cf_text_decode(const char *bytes, size_t size, char **text, cf_error *error);
+cf_status cf_text_decode(const char *bytes, size_t size, char **text, bool *guessed,
+                         cf_error *error);
 
 /* The length of the space, of any Unicode kind, that `text` starts with; 0 if there is none. */
 size_t cf_text_space(const char *text);

@@ -86,9 +86,15 @@ cf_status cf_table_check_row(const cf_table *table, long row, cf_error *error)
 static cf_status locate(cf_status status, const cf_table *table, long row, int column,
                         cf_error *error)
 {
-    if (status != CF_OK)
-        cf_error_prefix(error, "%s: row %ld, column \"%s\"", table->path, cf_table_line(table, row),
-                        cf_table_header(table, column));
+    if (status == CF_OK || !error)
+        return status;
+    /* The column stands for the setting that the message may start with. */
+    const char *name = cf_table_name(table, column);
+    size_t length = name ? strlen(name) : 0;
+    if (length && strncmp(error->message, name, length) == 0 && error->message[length] == ':')
+        cf_error_set(error, status, "%s", error->message + length + 2);
+    cf_error_prefix(error, "%s: row %ld, column \"%s\"", table->path, cf_table_line(table, row),
+                    cf_table_header(table, column));
     return status;
 }
 

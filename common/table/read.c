@@ -64,17 +64,23 @@ static char choose_delimiter(const char *text, const char *const *extra)
     return chosen;
 }
 
-static cf_status load_text(const char *bytes, size_t size, const char *const *extra, cf_grid *grid,
-                           cf_error *error)
+static cf_status load_text(const char *bytes, size_t size, const char *const *extra,
+                           const cf_monitor *monitor, cf_table *table, cf_error *error)
 {
     char *text = NULL;
-    CF_TRY(cf_text_decode(bytes, size, &text, error));
+    bool guessed = false;
+    CF_TRY(cf_text_decode(bytes, size, &text, &guessed, error));
+    if (guessed)
+        cf_warn(monitor,
+                "%s is not Unicode, so it is read as Windows-1252; if names look wrong, save it as "
+                "UTF-8",
+                table->path);
     /* DOS ends a file with Ctrl-Z. */
     size_t length = strlen(text);
     if (length && text[length - 1] == '\x1A')
         text[length - 1] = '\0';
-    cf_status status =
-        cf_grid_from_text(text, choose_delimiter(text, extra), CF_TABLE_MAX_ROWS + 1, grid, error);
+    cf_status status = cf_grid_from_text(text, choose_delimiter(text, extra), CF_TABLE_MAX_ROWS + 1,
+                                         &table->grid, error);
     free(text);
     return status;
 }
@@ -117,7 +123,7 @@ static bool take_units(cf_table *table, const cf_grid_row *row)
             int skip = *text == '[' || *text == '(';
             char unit[CF_HEADER_ROOM];
             snprintf(unit, sizeof unit, "%.*s", (int)strcspn(text + skip, "])"), text + skip);
-            if (!*unit || !column->meaning.name)
+            if (!*unit || strcmp(unit, "-") == 0 || !column->meaning.name)
                 continue;
             if (!cf_unit_is_known(unit))
                 return false;
@@ -241,7 +247,7 @@ static cf_status parse(const char *bytes, size_t size, const char *const *extra,
     if (size >= 4 && memcmp(bytes, "PK\3\4", 4) == 0)
         CF_TRY(load_workbook(bytes, size, extra, monitor, table, error));
     else
-        CF_TRY(load_text(bytes, size, extra, &table->grid, error));
+        CF_TRY(load_text(bytes, size, extra, monitor, table, error));
     long header = 0;
     if (!find_header(&table->grid, extra, &header))
         return cf_fail(error, CF_BAD_FILE,

@@ -66,7 +66,7 @@ static void spellings_agree(void **state)
         "kHz\rday/é.tif\t153\t1,25e-1\t3,030\rb.tif\t52,5\t-0,2\t12\r",
         "Runs of May, \"first\" set\n\n# a \"note,\"open\n, recording , bore_um,,eps (-),fps_1/s,\n"
         ",day/é.tif,153,,.125,3030,\n,,,,,,\n,\"b.tif\",0.0525 mm,,-0.2,\"12,000.0\",\n# end\n",
-        "recording,bore,eps,fps\r\r\n,[nm],-,Hz\r\r\nday/é.tif,153000,\"0,125\",3'030\r\r\n"
+        "recording,bore,eps,fps\r\r\n,[nm],-,-\r\r\nday/é.tif,153000,\"0,125\",3'030\r\r\n"
         "recording,bore,eps,fps\r\r\nb.tif,52500,\"-0,2\",12000\r\r\n",
         "# recording,Bore in "
         "µm,eps,fps\nday/é.tif,153\u00A0,0.125,3030\nb.tif,52.5,-0.2,12000\n\x1A",
@@ -87,6 +87,7 @@ static void encodings_agree(void **state)
         assert_int_equal(iconv(converter, &in, &left, &out, &room), 0);
         iconv_close(converter);
         assert_is_the_clean_table(write_bytes(bytes, (size_t)(out - bytes)));
+        assert_int_equal(strstr(warnings, "read as Windows-1252") != NULL, i / 2 == 3);
     }
 }
 
@@ -174,6 +175,7 @@ static void faults_name_row_column_and_cause(void **state)
         {"name,bore\n\"a,1\nb,2\n", "row 2, column 1: a quote is never closed"},
         {"name,bore,fps\na,1,2\nb,1", "looks cut short"},
         {"name,bore\n\"big\" drop,1\n\"b\",2\n", "row 2, column 1: text follows"},
+        {"name,bore（um）\na,-1\n", "column \"bore（um）\": must be above zero"},
         {"one,two\n1,2\n", "no header row"},
         {"", "no header row"},
     };
