@@ -187,12 +187,13 @@ CF_INLINE void sum_modes(const cf_system *system, int n, int field, int plane, n
     }
 }
 
-CF_INLINE void interpolate(cf_system *system, int n, double V, const cf_shift *shifts, int batch,
-                           int plane)
+CF_CLONED static void interpolate_plane(cf_system *system, double V, const cf_shift *shifts,
+                                        int batch, int plane)
 {
     const cf_space *space = &system->space;
     const cf_basis *basis = &space->basis;
     cf_bulk *bulk = system->bulk;
+    int n = basis->nodes;
     double eps = system->mesh.eps, cosine = space->cosine[plane][1], sine = space->sine[plane][1];
     nodal r, z, field;
     deform(bulk, n, bulk->mesh + (batch * space->planes + plane) * n * n,
@@ -239,12 +240,6 @@ CF_INLINE void integrate(cf_system *system, int n, int plane)
     }
 }
 
-CF_CLONED static void interpolate_plane(cf_system *system, double V, const cf_shift *shifts,
-                                        int batch, int plane)
-{
-    interpolate(system, system->space.basis.nodes, V, shifts, batch, plane);
-}
-
 void cf_kernel_interpolate(cf_system *system, const double *state, const cf_shift *shifts,
                            int batch, int plane)
 {
@@ -277,7 +272,7 @@ bool cf_bulk_add(cf_system *system, const double *state, double *residual)
 {
     const cf_space *space = &system->space;
     cf_bulk *bulk = system->bulk;
-    const cf_shift *shifts = cf_surface_shifts(system, state);
+    const cf_shift *shifts = cf_shape_shifts(system, state);
     int modes = space->resolution.modes,
         count = CF_FIELDS * space->basis.nodes * space->basis.nodes;
     bool sound = true;

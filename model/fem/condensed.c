@@ -139,20 +139,23 @@ void cf_condensed_free(cf_condensed *condensed)
 {
     if (!condensed)
         return;
-    MatDestroy(&condensed->skeleton);
-    MatDestroy(&condensed->factor);
-    VecDestroy(&condensed->right);
-    VecDestroy(&condensed->left);
+    if (PetscInitializeCalled) {
+        MatDestroy(&condensed->skeleton);
+        MatDestroy(&condensed->factor);
+        VecDestroy(&condensed->right);
+        VecDestroy(&condensed->left);
+    }
     cf_pool_release(&condensed->pool);
     free(condensed);
 }
 
-/* c = scale a b + keep c, all stored by columns with the given leading dimensions. */
+/* A borrowed matrix, stored by columns that lie `lead` apart. */
 typedef struct {
     double *values;
     int rows, columns, lead;
 } dense;
 
+/* c = scale a b + keep c */
 static void multiply(double scale, dense a, dense b, double keep, dense c)
 {
     if (c.columns == 1)

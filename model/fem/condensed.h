@@ -22,6 +22,6 @@ PetscErrorCode cf_condensed_factorise(cf_condensed **runs, int count, cf_system 
 
 /* Solves in place for `columns` vectors that follow each other, each holding the run's modes of a
  * state. Entries other than velocity and pressure are left alone. */
-PetscErrorCode cf_condensed_solve(cf_condensed *condensed, int columns, double *vectors);
+PetscErrorCode cf_condensed_solve(cf_condensed *self, int columns, double *vectors);
 
 #endif

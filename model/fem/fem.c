@@ -3,6 +3,7 @@
 
 #include <assert.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +11,7 @@
 #include "model/fem/field.h"
 #include "model/fem/rung.h"
 #include "model/fem/runtime.h"
-#include "model/fem/surface.h"
+#include "model/fem/shape.h"
 
 /* A ladder that ends short of its goal still reports, with its estimate, if that is within this
  * many times what is good enough at normal accuracy: 1% in V, 15% in the rest. */
@@ -18,6 +19,9 @@ static const double WORST_REPORTED = 30;
 
 /* A finer rung is tried after a failure only if this one got so much further than the last. */
 static const double PROMISING_GAIN = 1.15;
+
+/* Above these, a failure is put down to the inner flow, or to the shape. */
+static const double HIGH_INNER_RE = 300, DEFORMING_CA = 0.02;
 
 struct cf_fem {
     cf_rung rung;
@@ -82,28 +86,30 @@ static cf_outcome measure(cf_rung *rung, task *job, double *results)
                : CF_NEWTON_CONVERGED;
 }
 
-static cf_status explain(const task *job, cf_outcome outcome, double reach, cf_error *error)
+static cf_status explain(const cf_case *p, cf_outcome outcome, double reach, cf_error *error)
 {
-    const cf_case *p = &job->problem;
-    const char *finer = p->accuracy == CF_ACCURACY_FINE ? "" : ", or a higher accuracy";
     if (outcome == CF_NEWTON_NO_MEMORY)
         return cf_no_memory(error);
-    if (reach <= 0 || reach == 1)
-        return cf_fail(error, CF_SOLVE_FAILED,
-                       "the solve does not converge under refinement at d = %g, eps = %g, "
-                       "lambda = %g, Re = %g, Ca = %g: a film or a boundary layer is too thin for "
-                       "the mesh; try a smaller d, eps, Re or Ca%s",
-                       p->d, p->eps, p->lambda, p->Re, p->Ca, finer);
-    const char *reason = outcome == CF_NEWTON_EXHAUSTED ? "the solve reached its limit of work"
-                         : p->Ca * reach > 0.01
-                             ? "the drop may break up, dimple or oscillate beyond that"
-                             : "the flow may be unsteady beyond that, or too fine for the mesh";
+    char progress[100] = "the solve did not settle under refinement";
+    if (reach > 0 && reach < 1)
+        snprintf(progress, sizeof progress,
+                 "solutions were followed only up to Re = %.3g, Ca = %.3g", reach * p->Re,
+                 reach * p->Ca);
+    const char *reason = "a film or a boundary layer is too thin for the mesh";
+    const char *remedy = "a smaller d, eps or Re";
+    if (cf_plan_inner_Re(p) > HIGH_INNER_RE) {
+        reason = "the flow inside the drop is so fast for its viscosity that it may not be steady";
+        remedy = "a smaller phi Re / lambda (a gas has phi near 0, and lambda = 0 is a bubble)";
+    } else if (p->Ca * reach > DEFORMING_CA) {
+        reason = "the drop may break up, or stop being star-shaped about its centroid";
+        remedy = "a smaller Ca, Re or eps";
+    }
     return cf_fail(error, CF_SOLVE_FAILED,
                    "no steady state was found at d = %g, eps = %g, lambda = %g, Re = %g, Ca = %g: "
-                   "solutions were followed up to Re = %.3g, Ca = %.3g, and %s; try a smaller Re, "
-                   "Ca or eps%s",
-                   p->d, p->eps, p->lambda, p->Re, p->Ca, reach * p->Re, reach * p->Ca, reason,
-                   finer);
+                   "%s%s; %s. Try %s%s",
+                   p->d, p->eps, p->lambda, p->Re, p->Ca, progress,
+                   outcome == CF_NEWTON_EXHAUSTED ? " within the limit of work" : "", reason,
+                   remedy, p->accuracy == CF_ACCURACY_FINE ? "" : ", or a higher accuracy");
 }
 
 static cf_status climb(cf_rung *rung, task *job, cf_error *error)
@@ -114,7 +120,7 @@ static cf_status climb(cf_rung *rung, task *job, cf_error *error)
     cf_outcome outcome;
     double misfit = INFINITY, last_reach = -1;
     bool has_results = false;
-    for (;; resolution = cf_plan_next_rung(&rung->flow.system->space, rung->flow.state)) {
+    for (;; resolution = cf_plan_next_rung(problem, &rung->flow.system->space, rung->flow.state)) {
         double results[CF_RESULTS], before = job->allowance;
         if (!cf_rung_move(rung, &resolution))
             return cf_no_memory(error);
@@ -137,7 +143,7 @@ static cf_status climb(cf_rung *rung, task *job, cf_error *error)
                        (rung->reach < PROMISING_GAIN * last_reach && last_reach < 1);
         }
         if (is_last)
-            return explain(job, outcome, rung->reach, error);
+            return explain(problem, outcome, rung->reach, error);
         last_reach = rung->reach;
     }
 }
@@ -161,7 +167,7 @@ static void trace_outline(const cf_stage *flow, cf_prediction *prediction)
     for (int k = 0; k < CF_OUTLINE_POINTS; k++) {
         double angle = 2 * M_PI * k / CF_OUTLINE_POINTS;
         double s = cf_mesh_unpolar(&flow->system->mesh, fmin(angle, 2 * M_PI - angle));
-        double R = cf_surface_radius(flow->system, flow->state, s, angle > M_PI ? M_PI : 0);
+        double R = cf_shape_radius(flow->system, flow->state, s, angle > M_PI ? M_PI : 0);
         prediction->outline[k] = R;
         front = fmax(front, R * cos(angle));
         rear = fmin(rear, R * cos(angle));

@@ -6,7 +6,7 @@
 
 /* Rises whenever a change here can move a result, so that stored results are solved again. */
 enum {
-    CF_FEM_VERSION = 2
+    CF_FEM_VERSION = 3
 };
 
 typedef enum {

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "model/fem/surface.h"
+#include "model/fem/shape.h"
 
 int cf_field_tiles(cf_field field)
 {
@@ -23,7 +23,7 @@ static cf_mesh_point deformed_point(cf_field field, const cf_element *element, d
         double s = M_PI * (element->column + xi) / field.system->space.around;
         s = cf_mesh_is_reversed(mesh, element) ? M_PI - s : s;
         double angle = cf_mesh_polar(mesh, s).angle;
-        double shift = cf_surface_radius(field.system, field.state, s, theta) - mesh->radius;
+        double shift = cf_shape_radius(field.system, field.state, s, theta) - mesh->radius;
         point.r += point.follow_r * shift * sin(angle);
         point.z += point.follow_z * shift * cos(angle);
     }

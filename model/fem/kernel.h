@@ -4,7 +4,7 @@
 #define CF_MODEL_FEM_KERNEL_H
 
 #include "model/fem/bulk.h"
-#include "model/fem/surface.h"
+#include "model/fem/shape.h"
 
 /* The loader picks the clone that suits the processor. */
 #if defined(__x86_64__) && !defined(__clang__)

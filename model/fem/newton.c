@@ -10,19 +10,29 @@
 
 #include "model/fem/condensed.h"
 #include "model/fem/preconditioner.h"
-#include "model/fem/surface.h"
+#include "model/fem/shape.h"
 
 enum {
     MOST_STEPS = 25,
-    KRYLOV_SIZE = 150
+    MOST_SETBACKS = 3,
+    KRYLOV_SIZE = 150,
+    /* A factorisation costs about this many iterations. */
+    MOST_STALE_ITERATIONS = 30,
+    /* Beyond this many iterations for each decade and mode in a run, wider runs pay. */
+    SLOW_PACE = 15
 };
 
-/* The relative step of the Jacobian's difference. It is long, since the residual is nearly
+/* The largest change in the Jacobian's difference. It is long, since the residual is nearly
  * quadratic and a bead's viscosity magnifies rounding. */
 static const double DIFFERENCE_STEP = 1e-6;
 /* An error that stops falling below this is rounding, and is accepted. */
 static const double ROUNDING_FLOOR = 1e-6;
+/* A step that must be cut to less than this is heading for a shape that cannot be. */
+static const double LEAST_SHARE = 0.02;
+/* Of the factorisation, which keeps the process under 2 GB. */
 static const double MOST_BYTES = 1.2e9;
+/* The work for each unknown, with runs of one mode. */
+static const double ITERATION_WORK = 2e-7, FACTORISATION_WORK = 8e-6;
 
 struct cf_newton {
     cf_pool pool;
@@ -41,7 +51,7 @@ struct cf_newton {
 
     /* The solve in hand. */
     double *state, tolerance, *allowance;
-    double error, least_error, share;
+    double error, share; /* after the last step, and how much of that step was taken */
     int setbacks;
     cf_outcome outcome;
 };
@@ -103,13 +113,12 @@ static PetscErrorCode evaluate(SNES snes, Vec unknowns, Vec residual, void *user
 static PetscErrorCode multiply(Mat jacobian, Vec direction, Vec product)
 {
     cf_newton *self;
-    double length, size;
+    double length;
     PetscCall(MatShellGetContext(jacobian, &self));
     PetscCall(VecNorm(direction, NORM_INFINITY, &length));
     if (length == 0)
         return VecZeroEntries(product);
-    size = 1;
-    double step = DIFFERENCE_STEP * size / length;
+    double step = DIFFERENCE_STEP / length;
     PetscCall(unpack(self, self->state, step, direction, self->trial));
     cf_system_residual(self->system, self->trial, self->work);
     PetscCall(pack(self, self->work, false, product));
@@ -123,7 +132,7 @@ static PetscErrorCode correct(cf_newton *self, Vec residual, Vec correction)
     memcpy(self->work + self->offset, values, self->length * sizeof *values);
     PetscCall(VecRestoreArrayRead(residual, &values));
     PetscCall(cf_preconditioner_apply(self->preconditioner, self->work));
-    *self->allowance -= 2e-7 * self->length * (1 + self->width) / 2;
+    *self->allowance -= ITERATION_WORK * self->length * (1 + self->width) / 2;
     return pack(self, self->work, true, correction);
 }
 
@@ -141,7 +150,7 @@ static PetscErrorCode factorise(cf_newton *self)
                                            &self->preconditioner));
     self->is_due = false;
     self->age = 0;
-    *self->allowance -= 8e-6 * self->length * (1 + self->width * self->width / 10.0);
+    *self->allowance -= FACTORISATION_WORK * self->length * (1 + self->width * self->width / 5.0);
     return cf_preconditioner_factorise(self->preconditioner, self->state);
 }
 
@@ -160,7 +169,7 @@ static PetscErrorCode limit_step(SNESLineSearch search, Vec unknowns, Vec step, 
     cf_newton *self = user;
     memset(self->work, 0, self->offset * sizeof *self->work);
     PetscCall(unpack(self, NULL, -1, step, self->work));
-    self->share = cf_surface_safe_share(self->system, self->state, self->work);
+    self->share = cf_shape_safe_share(self->system, self->state, self->work);
     *changed = self->share < 1;
     return VecScale(step, self->share);
 }
@@ -190,13 +199,24 @@ static PetscErrorCode review(cf_newton *self, KSP ksp)
         self->pace = pace;
     else
         self->is_due = pace > 1.5 * self->pace + 4;
-    if (self->age == 1 && pace > 15 * self->width && wider(self) > self->width) {
+    if (self->age == 1 && pace > SLOW_PACE * self->width && wider(self) > self->width) {
         cf_preconditioner_free(self->preconditioner);
         self->preconditioner = NULL;
         self->width = wider(self);
         self->is_due = true;
     }
     return 0;
+}
+
+/* A linear solve need be no better than the linearisation, which improves with the error. */
+static PetscErrorCode set_forcing(const cf_newton *self, KSP ksp, double size)
+{
+    const cf_system *system = self->system;
+    bool is_linear = (system->Re == 0 && system->Ca == 0) || self->first > 0;
+    double forcing = is_linear ? 1e-5 : fmin(1e-2, fmax(self->error / size, 1e-4));
+    bool is_direct = self->width >= system->space.resolution.modes - self->first;
+    int most = is_direct && self->age > 0 && !self->is_due ? MOST_STALE_ITERATIONS : KRYLOV_SIZE;
+    return KSPSetTolerances(ksp, forcing, 0.3 * self->tolerance * size, PETSC_DEFAULT, most);
 }
 
 static PetscErrorCode judge(SNES snes, PetscInt steps, double size, double step, double norm,
@@ -215,7 +235,8 @@ static PetscErrorCode judge(SNES snes, PetscInt steps, double size, double step,
     if (steps > 0)
         PetscCall(review(self, ksp));
     bool is_stuck = steps > 0 && !(self->error < 0.7 * previous);
-    self->setbacks += is_stuck && self->share == 1;
+    /* A shortened step need not halve the error, but no step should leave it above the state. */
+    self->setbacks += is_stuck * ((self->share == 1) + (self->error > size));
     *reason = SNES_CONVERGED_ITERATING;
     if (self->error <=
         (is_stuck ? fmax(ROUNDING_FLOOR, self->tolerance) : self->tolerance) * size) {
@@ -224,14 +245,11 @@ static PetscErrorCode judge(SNES snes, PetscInt steps, double size, double step,
     } else if (*self->allowance < 0) {
         self->outcome = CF_NEWTON_EXHAUSTED;
         *reason = SNES_DIVERGED_FUNCTION_COUNT;
-    } else if (!isfinite(self->error) || self->setbacks > 3 || self->share < 0.02) {
+    } else if (!isfinite(self->error) || self->setbacks > MOST_SETBACKS ||
+               self->share < LEAST_SHARE) {
         *reason = SNES_DIVERGED_DTOL;
     }
-    bool is_linear = (self->system->Re == 0 && self->system->Ca == 0) || self->first > 0;
-    double forcing = is_linear ? 1e-5 : fmin(1e-2, fmax(self->error / size, 1e-4));
-    bool is_direct = self->width == self->system->space.resolution.modes - self->first;
-    int most = self->age == 0 || self->is_due ? KRYLOV_SIZE : is_direct ? 30 : KRYLOV_SIZE;
-    return KSPSetTolerances(ksp, forcing, 0.3 * self->tolerance * size, PETSC_DEFAULT, most);
+    return set_forcing(self, ksp, size);
 }
 
 /* A linear solve that runs out of iterations still gives a useful step. */
@@ -304,11 +322,14 @@ void cf_newton_free(cf_newton *newton)
     if (!newton)
         return;
     cf_preconditioner_free(newton->preconditioner);
-    SNESDestroy(&newton->snes);
-    MatDestroy(&newton->jacobian);
-    VecDestroy(&newton->unknowns);
-    VecDestroy(&newton->residual);
-    VecDestroy(&newton->correction);
+    /* A caller may have stopped PETSc, after which its objects cannot be touched. */
+    if (PetscInitializeCalled) {
+        SNESDestroy(&newton->snes);
+        MatDestroy(&newton->jacobian);
+        VecDestroy(&newton->unknowns);
+        VecDestroy(&newton->residual);
+        VecDestroy(&newton->correction);
+    }
     cf_pool_release(&newton->pool);
     free(newton);
 }

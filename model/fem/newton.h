@@ -25,6 +25,6 @@ int cf_newton_width(const cf_newton *newton);
 /* Improves `state` until its relative error is about `tolerance`, and spoils it on failure. The
  * work done is taken from `allowance`. It is counted and not timed, so that results repeat; a unit
  * is roughly a second. */
-cf_outcome cf_newton_solve(cf_newton *newton, double *state, double tolerance, double *allowance);
+cf_outcome cf_newton_solve(cf_newton *self, double *state, double tolerance, double *allowance);
 
 #endif

@@ -9,10 +9,13 @@ static const double GOOD_ENOUGH[CF_RESULTS] = {3e-4, 5e-3, 5e-3};
 
 /* Two rungs can agree in one result by chance, so none claims less than this share of the worst
  * result's error. */
-static const double SHARED_ERROR = 0.1;
+static const double SHARED_ERROR = 0.3;
 
 /* What rounding and the stand-ins for lambda = 0 and infinity leave, in the same units. */
-static const double LEAST_ERROR = 0.005;
+static const double LEAST_ERROR = 0.01;
+
+/* A mode this much weaker than mode 1 changes no result. */
+static const double NEGLIGIBLE_MODE = 1e-4;
 
 cf_plan cf_plan_for(const cf_case *problem)
 {
@@ -33,29 +36,44 @@ static int clamp(double count, int least, int most)
     return (int)fmax(least, fmin(most, ceil(count)));
 }
 
+double cf_plan_inner_Re(const cf_case *problem)
+{
+    /* The speed of Poiseuille flow varies by about this much across the object. */
+    double speed = problem->d * (problem->d + 4 * fabs(problem->eps));
+    return problem->phi > 0 ? problem->phi * problem->Re * speed * problem->d / problem->lambda : 0;
+}
+
 static cf_grid choose_grid(const cf_case *problem)
 {
-    double inner_Re = problem->phi > 0 ? problem->phi * problem->Re * problem->d *
-                                             (problem->d + 2 * fabs(problem->eps)) / problem->lambda
-                                       : 0;
     return (cf_grid){
         .cap = 3,
         .flank = 8,
-        .core = clamp(log(inner_Re / 10 + 1), 2, 6),
+        .core = clamp(log(cf_plan_inner_Re(problem) / 8 + 1), 2, 6),
         /* A row is at most about twice as far out as the one before. */
         .ring = clamp(-log2(problem->d), 4, 12),
         .tail = clamp(log2(problem->L) + 1, 3, 12),
     };
 }
 
+/* The Fourier coefficients of the inverse of the gap around the object fall by this factor from
+ * mode to mode, and the results' errors by its square. */
+static double gap_decay(const cf_case *problem)
+{
+    double ratio = fabs(problem->eps) / ((1 - problem->d) / 2);
+    return ratio / (1 + sqrt(1 - ratio * ratio));
+}
+
+/* How many more modes cut the error of their truncation to `share` of itself. */
+static double modes_for(double share, double decay)
+{
+    return log(share) / (2 * log(decay));
+}
+
 cf_resolution cf_plan_first_rung(const cf_case *problem)
 {
-    /* The inverse of the gap around the object has Fourier coefficients that fall by `decay` from
-     * mode to mode, and the results' errors fall by its square. */
-    double ratio = fabs(problem->eps) / ((1 - problem->d) / 2);
-    double decay = ratio / (1 + sqrt(1 - ratio * ratio));
-    int modes = ratio == 0 ? 1 : 1 + clamp(log(3e-3) / (2 * log(decay)), 2, 9);
-    return (cf_resolution){choose_grid(problem), 2, modes};
+    /* The coarsest mesh is good to a few parts in a thousand, and has harmonics to degree 14. */
+    int top = problem->eps == 0 ? 0 : clamp(modes_for(3e-3, gap_decay(problem)), 2, 12);
+    return (cf_resolution){choose_grid(problem), 2, top + 1};
 }
 
 static double amplitude(const cf_space *space, const double *state, int m)
@@ -66,19 +84,22 @@ static double amplitude(const cf_space *space, const double *state, int m)
     return sqrt(sum);
 }
 
-cf_resolution cf_plan_next_rung(const cf_space *space, const double *state)
+cf_resolution cf_plan_next_rung(const cf_case *problem, const cf_space *space, const double *state)
 {
     cf_resolution next = space->resolution;
     next.degree++;
     int top = next.modes - 1;
-    if (top < 2)
+    if (top == 0)
         return next;
-    /* Enough new modes to cut their share of the error fivefold, so that the difference between
-     * the rungs measures it. */
-    double last = amplitude(space, state, top), first = amplitude(space, state, 1);
-    double decay = fmin(0.9, pow(last / first, 1.0 / (top - 1)));
-    if (last > 1e-4 * first)
-        next.modes = clamp(next.modes + log(0.2) / (2 * log(decay)), 0, CF_MAX_MODES);
+    /* Each rung must remove most of the truncation, or the difference would not measure it. The
+     * solution's own decay shows inertia and deformation; the gap's is the slower near contact. */
+    double fall = amplitude(space, state, top) / amplitude(space, state, 1);
+    if (fall > NEGLIGIBLE_MODE) {
+        double decay = fmin(0.9, pow(fall, 1.0 / (top - 1)));
+        double more = fmax(modes_for(0.2, decay), modes_for(0.4, gap_decay(problem)));
+        next.modes += clamp(more, 1, CF_MAX_MODES);
+        next.modes = clamp(fmin(next.modes, space->harmonics), 1, CF_MAX_MODES);
+    }
     return next;
 }
 
@@ -99,7 +120,7 @@ double cf_plan_tolerance(const cf_case *problem, int degree)
     /* The lift is a small part of the state if Re, Ca or the object is small. */
     double area = problem->d * problem->d;
     double signal = problem->Re > 0 || problem->Ca > 0 ? usual_force(problem) * area : area;
-    return fmax(1 * pow(10, -2 - fmin(degree, 6)) * fmin(1, 10 * signal), 1e-12);
+    return fmax(pow(10, -2 - fmin(degree, 6)) * fmin(1, 10 * signal), 1e-12);
 }
 
 double cf_plan_estimate(const cf_case *problem, const double *coarse, const double *fine,

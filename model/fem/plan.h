@@ -21,10 +21,13 @@ typedef struct {
 
 cf_plan cf_plan_for(const cf_case *problem);
 
+/* The Reynolds number of the flow inside a drop. */
+double cf_plan_inner_Re(const cf_case *problem);
+
 cf_resolution cf_plan_first_rung(const cf_case *problem);
 
 /* The rung after one that was solved, with more modes the more slowly those of `state` decay. */
-cf_resolution cf_plan_next_rung(const cf_space *space, const double *state);
+cf_resolution cf_plan_next_rung(const cf_case *problem, const cf_space *space, const double *state);
 
 /* Newton's tolerance, well below the discretisation error at that degree. */
 double cf_plan_tolerance(const cf_case *problem, int degree);

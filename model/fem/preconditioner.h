@@ -15,9 +15,9 @@ PetscErrorCode cf_preconditioner_create(cf_system *system, int first, int width,
                                         cf_preconditioner **preconditioner);
 void cf_preconditioner_free(cf_preconditioner *preconditioner);
 
-PetscErrorCode cf_preconditioner_factorise(cf_preconditioner *preconditioner, const double *state);
+PetscErrorCode cf_preconditioner_factorise(cf_preconditioner *self, const double *state);
 
 /* In place, on a vector laid out as a whole state. */
-PetscErrorCode cf_preconditioner_apply(cf_preconditioner *preconditioner, double *vector);
+PetscErrorCode cf_preconditioner_apply(cf_preconditioner *self, double *vector);
 
 #endif

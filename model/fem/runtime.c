@@ -2,8 +2,10 @@
 
 #include <cblas.h>
 #include <petscsys.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/fail.h"
 
@@ -13,6 +15,7 @@ static const char *const LONE_PROCESS[][2] = {
     {"OMPI_MCA_ess_singleton_isolated", "1"},
     {"OMPI_MCA_btl", "self"},
     {"OMPI_MCA_pml", "ob1"},
+    {"HWLOC_COMPONENTS", "-x86,-linuxio,-pci"},
 };
 
 static bool has_launcher(void)
@@ -31,6 +34,19 @@ static void stop_mpi(void)
         MPI_Finalize();
 }
 
+/* Open MPI claims the signals of a crash, which belong to the caller. */
+static int init_mpi_without_handlers(void)
+{
+    static const int SIGNALS[] = {SIGABRT, SIGBUS, SIGFPE, SIGSEGV};
+    struct sigaction actions[CF_COUNT(SIGNALS)];
+    for (int i = 0; i < CF_COUNT(SIGNALS); i++)
+        sigaction(SIGNALS[i], NULL, &actions[i]);
+    int provided, code = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    for (int i = 0; i < CF_COUNT(SIGNALS); i++)
+        sigaction(SIGNALS[i], &actions[i], NULL);
+    return code;
+}
+
 /* The environment is put back, so that the caller's children do not inherit the settings. */
 static bool start_mpi(void)
 {
@@ -38,7 +54,7 @@ static bool start_mpi(void)
     for (int i = 0; i < CF_COUNT(LONE_PROCESS); i++)
         is_ours[i] = alone && !getenv(LONE_PROCESS[i][0]) &&
                      setenv(LONE_PROCESS[i][0], LONE_PROCESS[i][1], 0) == 0;
-    int provided, code = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    int code = init_mpi_without_handlers();
     for (int i = 0; i < CF_COUNT(LONE_PROCESS); i++)
         if (is_ours[i])
             unsetenv(LONE_PROCESS[i][0]);
@@ -55,16 +71,37 @@ static int stop_petsc(MPI_Comm communicator, int key, void *value, void *user)
     return MPI_SUCCESS;
 }
 
-static bool start_petsc(void)
+static PetscErrorCode init_petsc_without_options(void)
 {
     static char program[] = "capflow", no_files[] = "-skip_petscrc",
                 no_signals[] = "-no_signal_handler";
     static char *words[] = {program, no_files, no_signals, NULL};
     char **arguments = words;
-    int count = CF_COUNT(words) - 1, key;
+    int count = CF_COUNT(words) - 1;
+    /* Options meant for the user's other PETSc programs could make this one print. */
+    static const char *const VARIABLES[] = {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"};
+    char *hidden[CF_COUNT(VARIABLES)];
+    for (int i = 0; i < CF_COUNT(VARIABLES); i++) {
+        const char *value = getenv(VARIABLES[i]);
+        hidden[i] = value ? strdup(value) : NULL;
+        if (hidden[i])
+            unsetenv(VARIABLES[i]);
+    }
+    PetscErrorCode code = PetscInitialize(&count, &arguments, NULL, NULL);
+    for (int i = 0; i < CF_COUNT(VARIABLES); i++) {
+        if (hidden[i])
+            setenv(VARIABLES[i], hidden[i], 1);
+        free(hidden[i]);
+    }
+    return code;
+}
+
+static bool start_petsc(void)
+{
     /* Each rank solves alone, and may be the only one that ever does. */
     PETSC_COMM_WORLD = MPI_COMM_SELF;
-    return PetscInitialize(&count, &arguments, NULL, NULL) == 0 &&
+    int key;
+    return init_petsc_without_options() == 0 &&
            MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, stop_petsc, &key, NULL) == MPI_SUCCESS &&
            MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL) == MPI_SUCCESS;
 }

@@ -121,6 +121,7 @@ bool cf_space_init(cf_space *space, const cf_resolution *resolution, cf_pool *po
     const cf_grid *grid = &resolution->grid;
     int degree = resolution->degree, n = degree + 1;
     assert(resolution->modes >= 1 && resolution->modes <= CF_MAX_MODES);
+    assert(grid->cap <= CF_MAX_CAP);
     space->resolution = *resolution;
     space->around = 2 * grid->cap + grid->flank;
     space->elements = cf_space_element(space, CF_TAIL, 0, 2 * grid->tail + 1);
@@ -128,7 +129,7 @@ bool cf_space_init(cf_space *space, const cf_resolution *resolution, cf_pool *po
         tail_node(space, grid->cap * degree, (2 * grid->tail + 1) * degree - 1).index + 1;
     space->first_pressure = CF_PRESSURE * space->nodes;
     /* Each harmonic constrains the normal velocity, so there must be fewer than nodes. */
-    space->harmonics = space->around * degree * 6 / 12 + 1;
+    space->harmonics = space->around * degree / 2 + 1;
     CF_TAKE(pool, space->element, space->elements);
     for (int kind = 0; kind < CF_MODE_KINDS; kind++)
         CF_TAKE(pool, space->slots[kind], space->elements * CF_FIELDS * n * n);

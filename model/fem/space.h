@@ -15,6 +15,7 @@
 #include "model/fem/pool.h"
 
 enum {
+    CF_MAX_CAP = 12,
     CF_MAX_MODES = 25,
     CF_MAX_PLANES = 3 * CF_MAX_MODES / 2 + 1
 };

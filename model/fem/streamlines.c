@@ -8,8 +8,10 @@
 #include "model/fem/field.h"
 
 enum {
-    CUTS = 8,         /* pairs of triangles along each side of a tile */
-    ACROSS = 24,      /* lines across the bore */
+    CUTS = 8,    /* pairs of triangles along each side of a tile */
+    ACROSS = 24, /* lines across the bore */
+    MOST_HALVINGS = 6,
+    MOST_TURNS = 3,
     MOST_STEPS = 3000 /* each way */
 };
 
@@ -54,6 +56,11 @@ static void sample_sheet(cf_field field, int tile, double theta, sheet *out)
 static double cross(pair origin, pair a, pair b)
 {
     return (a.z - origin.z) * (b.x - origin.x) - (a.x - origin.x) * (b.z - origin.z);
+}
+
+static double dot(pair a, pair b)
+{
+    return a.z * b.z + a.x * b.x;
 }
 
 static bool in_triangle(const vertex *a, const vertex *b, const vertex *c, pair at, pair *velocity)
@@ -106,23 +113,39 @@ static pair advance(pair from, double length, pair unit)
     return (pair){from.z + length * unit.z, from.x + length * unit.x};
 }
 
-/* Appends the path from `at` by the midpoint rule. True if it turned all the way round. */
-static bool follow(tracer *self, pair at, double step)
+/* The direction at the middle of a step, which is shortened where the flow turns back sharply. */
+static bool aim(tracer *self, pair at, double *step, pair *middle)
 {
-    pair unit, middle, last = {0};
-    double turned = 0;
-    for (int i = 0; i < MOST_STEPS && fabs(turned) < 2 * M_PI + 0.05; i++) {
-        if (!heading(self, at, &unit) || !heading(self, advance(at, step / 2, unit), &middle))
+    pair unit;
+    if (!heading(self, at, &unit))
+        return false;
+    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++, *step /= 2) {
+        if (!heading(self, advance(at, *step / 2, unit), middle))
             return false;
-        double along = last.z * middle.z + last.x * middle.x;
-        if (along < 0)
+        if (dot(unit, *middle) > 0.99)
+            return true;
+    }
+    return false;
+}
+
+/* Appends the path from `seed`. True if it came back there. Flow away from the plane turns loops
+ * into spirals, which are cut after a few turns. */
+static bool follow(tracer *self, pair seed, double step)
+{
+    pair at = seed, last = {0}, middle;
+    double turned = 0;
+    for (int i = 0; i < MOST_STEPS && fabs(turned) < MOST_TURNS * 2 * M_PI; i++) {
+        double length = step;
+        if (!aim(self, at, &length, &middle))
             return false;
         if (i > 0)
-            turned += atan2(cross((pair){0}, last, middle), along);
+            turned += atan2(cross((pair){0}, last, middle), dot(last, middle));
         last = middle;
-        at = self->points[self->used++] = advance(at, step, middle);
+        at = self->points[self->used++] = advance(at, length, middle);
+        if (fabs(turned) > M_PI && hypot(at.z - seed.z, at.x - seed.x) < fabs(step))
+            return true;
     }
-    return fabs(turned) >= 2 * M_PI;
+    return false;
 }
 
 /* False if memory is short. */

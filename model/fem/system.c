@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "model/fem/bulk.h"
+#include "model/fem/shape.h"
 #include "model/fem/surface.h"
 
 /* A bead or a bubble is a drop of this viscosity ratio or its inverse. Results differ from the
@@ -15,7 +16,7 @@ cf_system *cf_system_create(const cf_resolution *resolution)
 {
     cf_system *system = calloc(1, sizeof *system);
     if (system && cf_space_init(&system->space, resolution, &system->pool) &&
-        cf_surface_create(system) && cf_bulk_create(system))
+        cf_shape_create(system) && cf_bulk_create(system))
         return system;
     cf_system_free(system);
     return NULL;
@@ -36,6 +37,7 @@ void cf_system_set(cf_system *system, const cf_case *problem, double eps)
     system->Ca = problem->Ca;
     system->mesh = cf_mesh_design(&system->space.resolution.grid, problem);
     system->mesh.eps = eps;
+    cf_shape_place(system);
     cf_surface_place(system);
     cf_bulk_place(system);
 }

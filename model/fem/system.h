@@ -10,7 +10,7 @@
 #include "model/fem/mesh.h"
 
 typedef struct cf_bulk cf_bulk;
-typedef struct cf_surface cf_surface;
+typedef struct cf_shape cf_shape;
 
 typedef struct {
     cf_pool pool;
@@ -18,7 +18,9 @@ typedef struct {
     cf_mesh mesh;
     double lambda, phi, Re, Ca; /* lambda is positive and finite */
     cf_bulk *bulk;
-    cf_surface *surface;
+    cf_shape *shape;
+    /* The flow rate is the sum of these times u_z on a face of the tail: [m][column][node]. */
+    double flow_weights[CF_MAX_MODES][CF_MAX_CAP][CF_MAX_NODES];
 } cf_system;
 
 /* NULL if memory is short. The caller frees it. */

@@ -8,7 +8,7 @@
 
 /* The bulk modulus over the viscosity outside. Inside it is scaled by sqrt(lambda), to stay far
  * above the greater viscosity and within the precision of the lesser. */
-#define STIFFNESS 1e7
+static const double STIFFNESS = 1e7;
 
 static cf_lanes *tangent_entry(const cf_system *system, int output, int input, int plane)
 {
@@ -43,7 +43,7 @@ CF_CLONED static void linearise_plane(cf_system *system, const double *state, in
 
 void cf_bulk_linearise(cf_system *system, const double *state, int batch)
 {
-    const cf_shift *shifts = cf_surface_shifts(system, state);
+    const cf_shift *shifts = cf_shape_shifts(system, state);
     cf_kernel_load(system, state, batch);
     for (int plane = 0; plane < system->space.planes; plane++) {
         cf_kernel_interpolate(system, state, shifts, batch, plane);
