@@ -72,7 +72,8 @@ class Movie:
     def capflow(self, jobs: int, pictures: bool = False) -> Command:
         """The whole command, from the file to its tables. Scale and rate come from the file."""
         flags = ["--jobs", jobs, *([] if pictures else ["--no-pictures"])]
-        return [self.bench.capflow, "analyze", self.path, *flags, "-o", self.folder / f"jobs-{jobs}"]
+        results = self.folder / f"jobs-{jobs}"
+        return [self.bench.capflow, "analyze", self.path, *flags, "-o", results]
 
     def peer(self, method: str, tuning: Sequence[float], frames: int) -> Command:
         heights = [float(row["axis_y"]) for row in self.axis]
@@ -163,7 +164,8 @@ def scaling(bench: Bench) -> None:
     rows = []
     for movie, one, two in zip((short, long), timings[::2], timings[1::2]):
         names = ["detections.csv", "objects.csv", "summary.json"]
-        equal, _, _ = filecmp.cmpfiles(movie.folder / "jobs-1", movie.folder / "jobs-2", names, False)
+        first, second = movie.folder / "jobs-1", movie.folder / "jobs-2"
+        equal, _, _ = filecmp.cmpfiles(first, second, names, shallow=False)
         gain = one.wall_s / two.wall_s
         rows.append([
             f"Two threads against one, {movie.frames} frames",

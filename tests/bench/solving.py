@@ -60,7 +60,8 @@ def solvers(bench: Bench) -> None:
         met = timing.cpu_s <= goal_s and timing.peak_mb < MOST_MEMORY_MB
         measured = [f"{timing.cpu_s:.2f}", f"{timing.peak_mb:.0f}"]
         rows.append([work, f"`{flags}`", *measured, target(f"{goal_s:g} s, 2 GB", met)])
-    print_table("Solves on one core", ["Work", "`capflow model`", "CPU s", "Peak MB", "Target"], rows)
+    header = ["Work", "`capflow model`", "CPU s", "Peak MB", "Target"]
+    print_table("Solves on one core", header, rows)
 
 
 def compare(bench: Bench) -> None:

@@ -49,7 +49,8 @@ def run(command: Command, folder: Path | None = None) -> Timing:
         errors.seek(0)
         if status != 0:
             sys.exit(f"failed: {' '.join(words)}\n{output.read()[-2000:]}{errors.read()[-2000:]}")
-        return Timing(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
+        cpu_s = usage.ru_utime + usage.ru_stime
+        return Timing(wall_s, cpu_s, usage.ru_maxrss / 1024, output.read())
 
 
 def race(commands: Sequence[Command], repeats: int) -> list[Timing]:
