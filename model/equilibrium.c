@@ -17,6 +17,8 @@ static const double OFFSETS[] = {0.35, 0.6, 0.78, 0.9, 0.95};
 /* Up to this offset f = f1 eps, to six digits. */
 static const double ON_AXIS = 1e-3;
 static const double RESOLUTION = 0.02;
+/* An object counts as pressed to the wall only if it was followed this far. */
+static const double NEAR_WALL = 0.5;
 /* A buoyancy that no lift resists, and that does not overflow in a spline. */
 static const double OVERWHELMING = 1e30;
 
@@ -184,9 +186,10 @@ static cf_status find_equilibrium(cf_core *core, const cf_question *question, vo
                                    : find_weightless(&search, offsets, equilibrium, error));
         choose_position(equilibrium);
         if (equilibrium->kind == CF_EQUILIBRIUM_FOUND)
-            break;
+            return CF_OK;
     }
-    return CF_OK;
+    /* Short of that, it is the solver that stopped, and its reason is still in `error`. */
+    return equilibrium->eps_limit < NEAR_WALL * search.contact ? CF_SOLVE_FAILED : CF_OK;
 }
 
 /* A sinking object does what a floating one does, upside down. */

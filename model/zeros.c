@@ -269,6 +269,7 @@ static cf_status search_once(const cf_zero_search *search, bool rough, cf_zeros 
 cf_status cf_find_zeros(const cf_zero_search *search, cf_zeros *zeros, cf_error *error)
 {
     bool settled = false;
-    CF_TRY(search_once(search, true, zeros, &settled, error));
-    return settled ? CF_OK : search_once(search, false, zeros, &settled, error);
+    cf_status status = search_once(search, true, zeros, &settled, error);
+    bool misled = status == CF_SOLVE_FAILED || (status == CF_OK && !settled);
+    return misled ? search_once(search, false, zeros, &settled, error) : status;
 }

@@ -10,7 +10,7 @@
 
 static int calls;
 
-static cf_status counted(cf_fem *fem, const cf_question *question, void *answer, cf_error *error)
+static cf_status counted(cf_core *core, const cf_question *question, void *answer, cf_error *error)
 {
     calls++;
     if (question->extra[0] != 0)
