@@ -12,8 +12,10 @@
 #include "model/solver.h"
 #include "model/zeros.h"
 
-/* The last offset is costly, and is tried only for an object that is pushed past the others. */
-static const double OFFSETS[] = {0.35, 0.6, 0.78, 0.9, 0.95};
+/* Those after the first few are costly, and tried only for an object that is pushed past the rest.
+ */
+static const double OFFSETS[] = {0.35, 0.6, 0.78, 0.9, 0.95, 0.98};
+static const int FIRST_FEW = 4;
 /* Up to this offset f = f1 eps, to six digits. */
 static const double ON_AXIS = 1e-3;
 static const double RESOLUTION = 0.02;
@@ -180,13 +182,15 @@ static cf_status find_equilibrium(cf_core *core, const cf_question *question, vo
                             .contact = (1 - question->problem.d) / 2};
     CF_TRY(cf_force_solve(core, CF_FEM_STABILITY, search.problem, false, &search.centred, error));
     cf_equilibrium *equilibrium = answer;
-    for (int offsets = CF_COUNT(OFFSETS) - 1; offsets <= CF_COUNT(OFFSETS); offsets++) {
+    for (int offsets = FIRST_FEW; offsets <= CF_COUNT(OFFSETS); offsets++) {
         *equilibrium = (cf_equilibrium){0};
         CF_TRY(search.buoyancy > 0 ? find_buoyant(&search, offsets, equilibrium, error)
                                    : find_weightless(&search, offsets, equilibrium, error));
         choose_position(equilibrium);
         if (equilibrium->kind == CF_EQUILIBRIUM_FOUND)
             return CF_OK;
+        if (equilibrium->eps_limit < (OFFSETS[offsets - 1] - ON_AXIS) * search.contact)
+            break;
     }
     /* Short of that, it is the solver that stopped, and its reason is still in `error`. */
     return equilibrium->eps_limit < NEAR_WALL * search.contact ? CF_SOLVE_FAILED : CF_OK;
