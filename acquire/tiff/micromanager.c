@@ -52,8 +52,9 @@ static cf_status calibrate(cf_recording *recording, const cf_tiff_survey *survey
         CF_TRY(cf_imagej_dialect.calibrate(recording, survey, error));
     cf_buffer buffer = {0};
     const char *json = load(survey, &survey->first, &buffer);
-    cf_recording_set_scale(recording, number(json, "\"PixelSizeUm\""), NAN,
-                           "Micro-Manager metadata");
+    /* The key's spelling depends on the version. */
+    double pixel_um = fmax(number(json, "\"PixelSizeUm\""), number(json, "\"PixelSize_um\""));
+    cf_recording_set_scale(recording, pixel_um, NAN, "Micro-Manager metadata");
     cf_recording_set_exposure(recording, 1e-3 * number(json, "\"Exposure-ms\""),
                               "Micro-Manager metadata");
     recording->stated_bits = (int)index_of(json, "\"BitDepth\"");

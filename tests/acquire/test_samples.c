@@ -1,6 +1,7 @@
 /* Other people's recordings against their known values. Skipped where the samples are absent. */
 #include <gsl/gsl_statistics_double.h>
 
+#include "common/files.h"
 #include "tests/acquire/reading.h"
 
 static cf_movie *open_sample(const char *name, const cf_settings *settings)
@@ -133,6 +134,22 @@ static void what_is_not_one_movie_asks_which(void **state)
     cf_movie_close(movie);
 }
 
+/* Micro-Manager writes its OME-XML last, so a cut leaves only each page's own labels. */
+static void a_cut_micromanager_file_keeps_its_positions_apart(void **state)
+{
+    (void)state;
+    cf_error error;
+    const char *bytes =
+        test_read(test_sample("formats/tiff/181003_multi_pos_time_course_1_MMStack.ome.tif"));
+    assert_ok(cf_write_file(NULL, test_scratch("cut.tif"), bytes, 2500000, &error));
+    assert_refused(test_scratch("cut.tif"), NULL, CF_BAD_SETTING, "--position");
+    cf_movie *movie = test_open(test_scratch("cut.tif"), test_settings("position", "1", NULL));
+    assert_warns(movie, "cut short: 5 of");
+    assert_near(cf_movie_describe(movie)->pixel_size_um, 5.2304, 0);
+    assert_near(cf_movie_time(movie, 4), 20.763 - 1.891, 1e-9);
+    cf_movie_close(movie);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -140,6 +157,7 @@ int main(void)
         cmocka_unit_test(cine_frames_match_their_references),
         cmocka_unit_test(twins_are_equal),
         cmocka_unit_test(what_is_not_one_movie_asks_which),
+        cmocka_unit_test(a_cut_micromanager_file_keeps_its_positions_apart),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
