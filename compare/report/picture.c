@@ -11,9 +11,7 @@
 #include "common/files.h"
 
 enum {
-    PICTURE_LIMIT = 1 << 28, /* bytes of an SVG file, and pixels of a PNG */
-    /* Keeps thin outlines and labels sharp, and drops much of a camera's noise. */
-    JPEG_QUALITY = 75
+    PICTURE_LIMIT = 1 << 28 /* bytes of an SVG file, and pixels of a PNG */
 };
 
 typedef struct {
@@ -97,7 +95,7 @@ static void leave_jpeg(j_common_ptr jpeg)
     longjmp(*(jmp_buf *)jpeg->client_data, 1);
 }
 
-static bool write_jpeg(FILE *out, const picture *p)
+static bool write_jpeg(FILE *out, const picture *p, int quality)
 {
     jmp_buf failure;
     struct jpeg_error_mgr errors;
@@ -114,7 +112,7 @@ static bool write_jpeg(FILE *out, const picture *p)
     jpeg.input_components = 3;
     jpeg.in_color_space = JCS_RGB;
     jpeg_set_defaults(&jpeg);
-    jpeg_set_quality(&jpeg, JPEG_QUALITY, TRUE);
+    jpeg_set_quality(&jpeg, quality, TRUE);
     jpeg.optimize_coding = TRUE;
     /* Colour for every pixel, since outlines are one pixel wide. */
     jpeg.comp_info[0].h_samp_factor = jpeg.comp_info[0].v_samp_factor = 1;
@@ -126,7 +124,7 @@ static bool write_jpeg(FILE *out, const picture *p)
     return true;
 }
 
-cf_status cf_png_as_url(const char *path, long most_pixels, char **url, cf_error *error)
+cf_status cf_png_as_url(const char *path, cf_jpeg_grade grade, char **url, cf_error *error)
 {
     picture p = {0};
     if (!read_png(path, &p)) {
@@ -134,11 +132,11 @@ cf_status cf_png_as_url(const char *path, long most_pixels, char **url, cf_error
         return cf_fail(error, CF_BAD_FILE,
                        "%s is damaged; remove its folder to measure the recording again", path);
     }
-    shrink(&p, most_pixels);
+    shrink(&p, grade.most_pixels);
     char *jpeg = NULL;
     size_t size = 0;
     FILE *memory = open_memstream(&jpeg, &size);
-    bool made = memory && write_jpeg(memory, &p);
+    bool made = memory && write_jpeg(memory, &p, grade.quality);
     made = memory && fclose(memory) == 0 && made;
     *url = made ? base64("data:image/jpeg;base64,", (unsigned char *)jpeg, size) : NULL;
     free(jpeg);

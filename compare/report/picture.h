@@ -9,8 +9,13 @@
 /* Writes a data URL of an SVG file, fit for a double-quoted attribute. */
 cf_status cf_embed_svg(FILE *out, const char *path, cf_error *error);
 
-/* A data URL of a PNG file, as a JPEG of at most `most_pixels`. The caller frees it. */
-cf_status cf_png_as_url(const char *path, long most_pixels, char **url, cf_error *error);
+typedef struct {
+    long most_pixels;
+    int quality; /* of 100 */
+} cf_jpeg_grade;
+
+/* A data URL of a PNG file, as a JPEG. The caller frees it. */
+cf_status cf_png_as_url(const char *path, cf_jpeg_grade grade, char **url, cf_error *error);
 
 /* Writes bytes deflated, then in base 64. */
 cf_status cf_embed_packed(FILE *out, const char *bytes, size_t size, cf_error *error);

@@ -10,10 +10,11 @@
 enum {
     /* With more recordings than this, each shows fewer and smaller pictures, which are packed until
      * it is opened. That keeps the page quick to load and small enough to mail. */
-    FEW_RECORDINGS = 30,
-    FULL_PIXELS = 1500000,
-    REDUCED_PIXELS = 600000
+    FEW_RECORDINGS = 30
 };
+
+/* The reduced grade drops a camera's noise, and still shows whether an outline fits. */
+static const cf_jpeg_grade FULL = {1500000, 80}, REDUCED = {600000, 35};
 
 static const struct {
     const char *file, *caption;
@@ -36,7 +37,7 @@ static cf_status write_pictures(FILE *out, const cf_report *report, long index, 
         CF_TRY(cf_path(path, error, "%s/%s", folder, PICTURES[k].file));
         if (!cf_is_file(path) || (many && !PICTURES[k].always))
             continue;
-        if (cf_png_as_url(path, many ? REDUCED_PIXELS : FULL_PIXELS, &url, &why) != CF_OK) {
+        if (cf_png_as_url(path, many ? REDUCED : FULL, &url, &why) != CF_OK) {
             cf_warn(monitor, "the report lacks a picture: %s", why.message);
             continue;
         }
