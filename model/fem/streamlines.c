@@ -11,7 +11,7 @@ enum {
     CUTS = 8,    /* pairs of triangles along each side of a tile */
     ACROSS = 24, /* lines across the bore */
     MOST_HALVINGS = 6,
-    MOST_TURNS = 3,
+    MOST_TURNS = 2,
     MOST_STEPS = 3000 /* each way */
 };
 

@@ -72,6 +72,8 @@ static double f1_at(int degree, int split)
     assert_ok(cf_runtime_enter(&runtime, &error));
     assert_true(cf_rung_move(&rung, &resolution));
     assert_int_equal(cf_rung_solve(&rung, &drop, &allowance), CF_NEWTON_CONVERGED);
+    assert_int_equal(cf_newton_solve(rung.flow.newton, rung.flow.state, 1e-10, &allowance),
+                     CF_NEWTON_CONVERGED);
     assert_int_equal(cf_rung_tilt(&rung, &drop, &f1, &allowance), CF_NEWTON_CONVERGED);
     cf_rung_release(&rung);
     cf_runtime_leave(&runtime);
