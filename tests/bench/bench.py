@@ -1,7 +1,6 @@
 """Runs capflow beside its peers, and prints the tables of docs/performance.md."""
 
 import argparse
-import os
 import tempfile
 from pathlib import Path
 
@@ -30,9 +29,6 @@ def main() -> None:
         parser.error(f"there is no section {unknown.pop()}; give any of {', '.join(SECTIONS)}")
     if options.repeats < 1 or options.frames < imaging.TUNING_FRAMES:
         parser.error(f"give at least 1 repeat and {imaging.TUNING_FRAMES} frames")
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    # Debian's FreeFEM looks for its plug-ins in the folder of an older version.
-    os.environ.setdefault("FF_LOADPATH", "/usr/lib/freefem++/mpi")
     build = options.build.resolve()
     programs = build / "capflow", build / "tests" / "bench" / "opencv_peer"
     with tempfile.TemporaryDirectory(prefix="capflow-bench-") as scratch:

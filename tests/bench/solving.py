@@ -8,6 +8,8 @@ from timing import Bench, Command, print_table, race, run, target
 
 HERE = Path(__file__).resolve().parent
 MOST_MEMORY_MB = 2048
+# On one thread. Debian's FreeFEM looks for its plug-ins in the folder of an older version.
+FREEFEM = ["env", "OPENBLAS_NUM_THREADS=1", "FF_LOADPATH=/usr/lib/freefem++", "FreeFem++"]
 
 # The work, its flags and its target in seconds. A drop of FC-770 in water, mid-range in Re, and a
 # strongly deformed drop of ethanol in oil. Contact is at eps = (1 - d) / 2.
@@ -37,7 +39,7 @@ def velocity(bench: Bench) -> None:
     for h in (0.03, 0.02):
         options = ["-setnumber", "h", h, "-nt", 1, "-o", "bead.mesh"]
         meshing = run(["gmsh", "-3", HERE / "bead.geo", *options], bench.scratch)
-        solving = run(["FreeFem++", "-nw", "-v", 0, HERE / "bead.edp"], bench.scratch)
+        solving = run([*FREEFEM, "-nw", "-v", 0, HERE / "bead.edp"], bench.scratch)
         (speed,) = re.findall(r"V = ([0-9.]+)", solving.output)
         cpu_s = meshing.cpu_s + solving.cpu_s
         ratio = cpu_s / ours.cpu_s
