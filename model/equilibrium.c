@@ -19,6 +19,8 @@ static const int FIRST_FEW = 4;
 /* Up to this offset f = f1 eps, to six digits. */
 static const double ON_AXIS = 1e-3;
 static const double RESOLUTION = 0.02;
+/* Squaring an offset and taking the root may change its last digit. */
+static const double SAME_OFFSET = 1e-12;
 /* An object counts as pressed to the wall only if it was followed this far. */
 static const double NEAR_WALL = 0.5;
 /* A buoyancy that no lift resists, and that does not overflow in a spline. */
@@ -54,7 +56,7 @@ static cf_status force_at(offset_search *search, double s, bool rough, cf_predic
         return CF_OK;
     for (int i = 0; rough && i < search->count; i++) {
         const rough_solve *known = &search->remembered[i];
-        if (known->s == s) {
+        if (fabs(known->s - s) < SAME_OFFSET) {
             force->f = known->f;
             force->V = known->V;
             return known->status;
@@ -172,6 +174,22 @@ static void choose_position(cf_equilibrium *equilibrium)
     }
 }
 
+/* How many of OFFSETS to search. Their solves are remembered for the search itself. */
+static cf_status count_offsets(offset_search *search, int *count, cf_error *error)
+{
+    bool outwards = search->buoyancy > 0 || search->centred.f1 > 0;
+    int i = 0;
+    for (; outwards && i < CF_COUNT(OFFSETS); i++) {
+        cf_prediction force;
+        cf_status status = force_at(search, OFFSETS[i], true, &force, error);
+        if (status != CF_OK && status != CF_SOLVE_FAILED)
+            return status;
+        outwards = status == CF_OK && force.f + search->buoyancy > 0;
+    }
+    *count = i > FIRST_FEW ? i : FIRST_FEW;
+    return CF_OK;
+}
+
 /* The question's extra number is the buoyancy, which is not negative. */
 static cf_status find_equilibrium(cf_core *core, const cf_question *question, void *answer,
                                   cf_error *error)
@@ -182,18 +200,15 @@ static cf_status find_equilibrium(cf_core *core, const cf_question *question, vo
                             .contact = (1 - question->problem.d) / 2};
     CF_TRY(cf_force_solve(core, CF_FEM_STABILITY, search.problem, false, &search.centred, error));
     cf_equilibrium *equilibrium = answer;
-    for (int offsets = FIRST_FEW; offsets <= CF_COUNT(OFFSETS); offsets++) {
-        *equilibrium = (cf_equilibrium){0};
-        CF_TRY(search.buoyancy > 0 ? find_buoyant(&search, offsets, equilibrium, error)
-                                   : find_weightless(&search, offsets, equilibrium, error));
-        choose_position(equilibrium);
-        if (equilibrium->kind == CF_EQUILIBRIUM_FOUND)
-            return CF_OK;
-        if (equilibrium->eps_limit < (OFFSETS[offsets - 1] - ON_AXIS) * search.contact)
-            break;
-    }
-    /* Short of that, it is the solver that stopped, and its reason is still in `error`. */
-    return equilibrium->eps_limit < NEAR_WALL * search.contact ? CF_SOLVE_FAILED : CF_OK;
+    int offsets = 0;
+    CF_TRY(count_offsets(&search, &offsets, error));
+    CF_TRY(search.buoyancy > 0 ? find_buoyant(&search, offsets, equilibrium, error)
+                               : find_weightless(&search, offsets, equilibrium, error));
+    choose_position(equilibrium);
+    /* If it is the solver that stopped, its reason is still in `error`. */
+    bool stopped = equilibrium->kind == CF_EQUILIBRIUM_AT_WALL &&
+                   equilibrium->eps_limit < NEAR_WALL * search.contact;
+    return stopped ? CF_SOLVE_FAILED : CF_OK;
 }
 
 /* A sinking object does what a floating one does, upside down. */
