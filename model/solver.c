@@ -11,7 +11,7 @@
 
 /* Rises whenever a change outside the finite-element core can move an answer or its layout. */
 enum {
-    SEARCH_VERSION = 2
+    SEARCH_VERSION = 3
 };
 
 struct cf_solver {

@@ -71,7 +71,7 @@ static void describe(const cf_zeros *zeros, cf_threshold *threshold)
         root->d = zero->x;
         root->d_err = zero->x_err;
         root->stable_above = !zero->rising;
-        if (root->stable_above) {
+        if (root->stable_above && isnan(threshold->d_c)) {
             threshold->d_c = root->d;
             threshold->d_c_err = root->d_err;
         }

@@ -2,8 +2,8 @@
  *
  * Survey. A cubic spline through rough samples stands for the function. Wherever the spline has a
  * zero (Brent's method), or turns back just short of one, the function is sampled and the spline
- * rebuilt, until each such place has a sample beside it. A false zero vanishes that way, and a pair
- * that hides between two grid points comes out.
+ * rebuilt, until each zero lies between two close samples. A false zero vanishes that way, and a
+ * pair that hides between two grid points comes out.
  *
  * Polish. Each zero takes Newton steps on full samples, with the spline's slope and then secants.
  * Its error is the last sample's over the slope, plus a share of the last step. If a zero does not
@@ -29,6 +29,8 @@ enum {
 /* Zeros may hide beside a zero or turn of the spline whose tangent reaches less than this share of
  * the next sample's size. The gap to that sample is then halved. */
 static const double FLAT = 0.5;
+/* The samples on either side of a zero end up within this many resolutions of each other. */
+static const double BRACKET = 2;
 /* The last Newton step is not checked by a solve. It is shorter than this share of the resolution,
  * and its slope is taken to be wrong by this much. */
 static const double LAST_STEP[] = {
@@ -153,30 +155,40 @@ static double zero_between(gsl_root_fsolver *brent, gsl_function function, doubl
     return fmin(fmax(gsl_root_fsolver_root(brent), low), high);
 }
 
-/* A place to sample next, for a zero or a turn of the spline at x; NAN if it needs none. */
-static double sample_wanted(survey *knots, double x)
+/* These three give the place to sample next, or NAN if there is no need. */
+
+/* For a zero of the spline between the knots i and i + 1, which must come close together. */
+static double tighten(const survey *knots, int i, double zero)
 {
-    double resolution = knots->search->resolution, wanted = NAN;
-    int first = 0, last = knots->count - 1; /* the knots from first to last are beside x */
-    while (knots->x[first] < x - resolution)
-        first++;
-    while (knots->x[last] > x + resolution)
-        last--;
-    const int neighbours[] = {first - 1, last + 1};
+    double resolution = knots->search->resolution, low = knots->x[i], high = knots->x[i + 1];
+    if (high - low <= BRACKET * resolution)
+        return NAN;
+    return fmin(fmax(zero, low + resolution), high - resolution);
+}
+
+/* For a zero or a turn of the spline at x, beside which other zeros may hide. */
+static double look_beside(survey *knots, double x)
+{
+    double reach = BRACKET * knots->search->resolution;
+    int below = knots->count - 1, above = 0;
+    while (below >= 0 && knots->x[below] >= x - reach)
+        below--;
+    while (above < knots->count && knots->x[above] <= x + reach)
+        above++;
+    const int neighbours[] = {below, above};
     for (int k = 0; k < CF_COUNT(neighbours); k++) {
         int i = neighbours[k];
         if (i < 0 || i == knots->count)
             continue;
         double gap = knots->x[i] - x;
         double tangent = fabs(value_at(x, knots)) + fabs(slope_at(x, knots) * gap);
-        if (fabs(gap) > 3 * resolution && tangent < FLAT * fabs(knots->y[i]))
-            wanted = x + gap / 2;
+        if (fabs(gap) > 2 * reach && tangent < FLAT * fabs(knots->y[i]))
+            return above == below + 1 ? x : x + gap / 2;
     }
-    bool is_zero = fabs(value_at(x, knots)) <= fabs(slope_at(x, knots)) * resolution;
-    return first > last && (is_zero || !isnan(wanted)) ? x : wanted;
+    return NAN;
 }
 
-/* Lists the spline's zeros. Returns a place that still needs a sample, or NAN. */
+/* For the whole spline. Lists its zeros too. */
 static double read_spline(survey *knots, gsl_root_fsolver *brent, cf_zeros *zeros)
 {
     zeros->count = 0;
@@ -187,9 +199,9 @@ static double read_spline(survey *knots, gsl_root_fsolver *brent, cf_zeros *zero
             high = knots->x[i + 1] - cut * width;
             double zero = zero_between(brent, (gsl_function){value_at, knots}, low, high);
             double turn = zero_between(brent, (gsl_function){slope_at, knots}, low, high);
-            double wanted = isnan(zero) ? NAN : sample_wanted(knots, zero);
-            if (isnan(wanted) && !isnan(turn))
-                wanted = sample_wanted(knots, turn);
+            double wanted = isnan(zero) ? NAN : tighten(knots, i, zero);
+            if (isnan(wanted) && !(isnan(zero) && isnan(turn)))
+                wanted = look_beside(knots, isnan(zero) ? turn : zero);
             if (!isnan(wanted))
                 return wanted;
             if (!isnan(zero) && zeros->count++ < CF_MAX_ROOTS)

@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     cf_threshold_kind kind;
-    /* The largest root below which objects leave the centre; NAN if there is none. */
+    /* The smallest root below which objects leave the centre; NAN if there is none. */
     double d_c, d_c_err;
     /* The sizes that `kind` and `roots` speak for: 0.05 to 0.97, less any end that has no
      * steady solution. */

@@ -79,6 +79,21 @@ static void thresholds_match_threshold_nonlinear_and_threshold_2018(void **state
     assert_threshold(threshold_at(flow(0, 0, 32, 0)), 0.8554, 0.004, 0.8555, 0.004);
 }
 
+static void fast_flow_has_several_roots_and_d_c_is_the_first(void **state)
+{
+    cf_case drop = draft(flow(0.3, 1, 125.893, 0.125893));
+    cf_threshold found = threshold_at(drop);
+    assert_true(found.count > 1 && found.d_c == found.roots[0].d);
+    for (int i = 0; i < 2 * found.count; i++) {
+        const cf_root *root = &found.roots[i / 2];
+        bool above = i % 2;
+        cf_prediction centred;
+        drop.d = root->d + (above ? 0.01 : -0.01);
+        assert_ok(cf_model_stability(solver, &drop, &centred, &error));
+        assert_true((centred.f1 < 0) == (above == root->stable_above));
+    }
+}
+
 static void a_curve_runs_from_the_linear_regime_to_its_case(void **state)
 {
     cf_case bead = draft(flow(INFINITY, 1, 64, 0));
@@ -185,6 +200,7 @@ int main(void)
         cmocka_unit_test(linear_thresholds_match_threshold_La_0_and_La_1e5),
         cmocka_unit_test(deformation_alone_centres_a_bubble_of_any_size),
         cmocka_unit_test(thresholds_match_threshold_nonlinear_and_threshold_2018),
+        cmocka_unit_test(fast_flow_has_several_roots_and_d_c_is_the_first),
         cmocka_unit_test(a_curve_runs_from_the_linear_regime_to_its_case),
         cmocka_unit_test(the_threshold_has_moved_by_a_hundredth_at_the_linear_limit),
         cmocka_unit_test(a_bead_settles_on_the_ring_of_bead_equilibrium),

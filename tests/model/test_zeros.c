@@ -49,7 +49,7 @@ static void a_biased_survey_is_polished_away_in_few_samples(void **state)
     assert_true(zeros.at[0].x_err >= 0.001 && zeros.at[0].x_err < 0.002);
     assert_true(zeros.at[0].rising);
     assert_int_equal(line.full_calls, 1);
-    assert_true(line.rough_calls <= CF_COUNT(GRID) + 1);
+    assert_true(line.rough_calls <= CF_COUNT(GRID) + 2);
 }
 
 static void a_pair_between_two_grid_points_is_found(void **state)
@@ -59,6 +59,23 @@ static void a_pair_between_two_grid_points_is_found(void **state)
     assert_near(zeros.at[0].x, 0.86, 1e-3);
     assert_near(zeros.at[1].x, 0.9, 1e-3);
     assert_true(!zeros.at[0].rising && zeros.at[1].rising);
+}
+
+/* Steep, then so nearly zero that a spline puts the zero beside the last sample. */
+static cf_status cliff(void *user, double x, bool rough, cf_sample *out, cf_error *error)
+{
+    *out = (cf_sample){.y = exp(-60 * fmax(x - 0.8, 0)) - 0.003};
+    return CF_OK;
+}
+
+static void a_sample_that_is_only_small_is_not_taken_for_a_zero(void **state)
+{
+    cf_zero_search plan = {cliff, NULL, GRID, CF_COUNT(GRID), 2, 0.01, CF_ACCURACY_DRAFT};
+    cf_error error;
+    cf_zeros zeros;
+    assert_ok(cf_find_zeros(&plan, &zeros, &error));
+    assert_int_equal(zeros.count, 1);
+    assert_near(zeros.at[0].x, 0.8 - log(0.003) / 60, 0.002);
 }
 
 static void a_zero_on_a_grid_point_counts_once(void **state)
@@ -114,6 +131,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_biased_survey_is_polished_away_in_few_samples),
         cmocka_unit_test(a_pair_between_two_grid_points_is_found),
+        cmocka_unit_test(a_sample_that_is_only_small_is_not_taken_for_a_zero),
         cmocka_unit_test(a_zero_on_a_grid_point_counts_once),
         cmocka_unit_test(zeros_of_the_rough_samples_alone_are_dropped),
         cmocka_unit_test(the_range_shrinks_to_where_there_are_values),
