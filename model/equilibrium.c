@@ -153,7 +153,7 @@ static cf_status find_buoyant(offset_search *search, int offsets, cf_equilibrium
         add_position(equilibrium, zero->x * search->contact, zero->x_err * search->contact, zero,
                      zero->x < 0);
     }
-    equilibrium->eps_limit = zeros.x_max * search->contact;
+    equilibrium->eps_limit = fmin(zeros.x_max, -zeros.x_min) * search->contact;
     return CF_OK;
 }
 

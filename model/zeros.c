@@ -18,7 +18,7 @@
 #include "common/fail.h"
 
 enum {
-    MAX_KNOTS = 64,
+    MAX_KNOTS = 96,
     SPLINE_KNOTS = 3,    /* the fewest that make a cubic spline */
     CUTS = 16,           /* of each interval, when the spline is searched */
     EDGE_BISECTIONS = 2, /* each may be a failed solve, which is slow */
@@ -40,14 +40,15 @@ static const double SLOPE_DOUBT = 0.5;
 typedef struct {
     const cf_zero_search *search;
     bool rough;
-    int count;
+    int count, taken; /* knots kept, and samples tried */
+    double origin;    /* the first sample that had a value */
     double x[MAX_KNOTS], y[MAX_KNOTS], V[MAX_KNOTS];
     gsl_interp *spline, *V_spline;
 } survey;
 
 static cf_status add_knot(survey *knots, double x, cf_error *error)
 {
-    if (knots->count == MAX_KNOTS)
+    if (knots->taken++ >= MAX_KNOTS)
         return cf_fail(error, CF_SOLVE_FAILED,
                        "the force is too ragged for its zeros to be found; try a finer accuracy");
     cf_sample sample;
@@ -99,6 +100,7 @@ static cf_status sample_grid(survey *knots, cf_error *error)
     while (status == CF_SOLVE_FAILED && first > 0)
         status = add_knot(knots, search->grid[--first], error);
     CF_TRY(status);
+    knots->origin = search->grid[first];
     if (first == search->start)
         CF_TRY(walk(knots, first, 1, error));
     else
@@ -106,6 +108,24 @@ static cf_status sample_grid(survey *knots, cf_error *error)
     CF_TRY(walk(knots, first, -1, error));
     /* With so few, a sample failed, and its reason is still in `error`. */
     return knots->count < SPLINE_KNOTS ? CF_SOLVE_FAILED : CF_OK;
+}
+
+/* Gives up the samples past x, where a solve has ended with `status`, unless too few are left. */
+static cf_status cut_at(survey *knots, double x, cf_status status)
+{
+    if (status != CF_SOLVE_FAILED || knots->taken > MAX_KNOTS)
+        return status;
+    int kept = 0;
+    for (int i = 0; i < knots->count; i++) {
+        if (x > knots->origin ? knots->x[i] >= x : knots->x[i] <= x)
+            continue;
+        knots->x[kept] = knots->x[i];
+        knots->y[kept] = knots->y[i];
+        knots->V[kept++] = knots->V[i];
+    }
+    bool shorter = kept < knots->count;
+    knots->count = kept;
+    return shorter && kept >= SPLINE_KNOTS ? CF_OK : status;
 }
 
 static void free_splines(survey *knots)
@@ -215,13 +235,12 @@ static double read_spline(survey *knots, gsl_root_fsolver *brent, cf_zeros *zero
 static cf_status take_survey(survey *knots, gsl_root_fsolver *brent, cf_zeros *zeros,
                              cf_error *error)
 {
-    CF_TRY(sample_grid(knots, error));
     for (;;) {
         CF_TRY(fit_splines(knots, error));
         double wanted = read_spline(knots, brent, zeros);
         if (isnan(wanted))
             break;
-        CF_TRY(add_knot(knots, wanted, error));
+        CF_TRY(cut_at(knots, wanted, add_knot(knots, wanted, error)));
     }
     if (zeros->count > CF_MAX_ROOTS)
         return cf_fail(error, CF_SOLVE_FAILED,
@@ -261,18 +280,32 @@ static cf_status polish(survey *knots, double low, double high, cf_zero *zero, b
     return CF_OK;
 }
 
+/* A zero that cannot be solved for ends the range. */
+static cf_status polish_all(survey *knots, gsl_root_fsolver *brent, cf_zeros *zeros, bool *settled,
+                            cf_error *error)
+{
+    CF_TRY(take_survey(knots, brent, zeros, error));
+    *settled = true;
+    for (int i = 0; i < zeros->count && (*settled || !knots->rough); i++) {
+        double low = i > 0 ? zeros->at[i - 1].x : zeros->x_min;
+        double high = i + 1 < zeros->count ? zeros->at[i + 1].x : zeros->x_max;
+        cf_status status = polish(knots, low, high, &zeros->at[i], settled, error);
+        if (status != CF_OK) {
+            CF_TRY(cut_at(knots, zeros->at[i].x, status));
+            return polish_all(knots, brent, zeros, settled, error);
+        }
+    }
+    return CF_OK;
+}
+
 static cf_status search_once(const cf_zero_search *search, bool rough, cf_zeros *zeros,
                              bool *settled, cf_error *error)
 {
     survey knots = {.search = search, .rough = rough};
     gsl_root_fsolver *brent = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
-    cf_status status = brent ? take_survey(&knots, brent, zeros, error) : cf_no_memory(error);
-    *settled = true;
-    for (int i = 0; status == CF_OK && i < zeros->count && (*settled || !rough); i++) {
-        double low = i > 0 ? zeros->at[i - 1].x : zeros->x_min;
-        double high = i + 1 < zeros->count ? zeros->at[i + 1].x : zeros->x_max;
-        status = polish(&knots, low, high, &zeros->at[i], settled, error);
-    }
+    cf_status status = brent ? sample_grid(&knots, error) : cf_no_memory(error);
+    if (status == CF_OK)
+        status = polish_all(&knots, brent, zeros, settled, error);
     free_splines(&knots);
     gsl_root_fsolver_free(brent);
     return status;

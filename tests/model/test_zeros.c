@@ -8,7 +8,7 @@ static const double GRID[] = {0, 0.2, 0.4, 0.6, 0.8, 1};
 typedef struct {
     int count;
     double roots[3], lift, bias, y_err;
-    double fails_below, fails_above;
+    double fails_below, fails_above, hole;
     int rough_calls, full_calls;
 } polynomial;
 
@@ -16,7 +16,8 @@ static cf_status sample(void *user, double x, bool rough, cf_sample *out, cf_err
 {
     polynomial *p = user;
     *(rough ? &p->rough_calls : &p->full_calls) += 1;
-    if (x < p->fails_below || (p->fails_above != 0 && x > p->fails_above))
+    if (x < p->fails_below || (p->fails_above != 0 && x > p->fails_above) ||
+        (p->hole != 0 && fabs(x - p->hole) < 0.03))
         return cf_fail(error, CF_SOLVE_FAILED, "no value");
     double y = 1;
     for (int i = 0; i < p->count; i++)
@@ -102,6 +103,10 @@ static void the_range_shrinks_to_where_there_are_values(void **state)
 
     zeros = zeros_of(&(polynomial){1, {0.25}, .fails_above = 0.33});
     assert_int_equal(zeros.count, 1);
+
+    zeros = zeros_of(&(polynomial){2, {0.3, 0.9}, .hole = 0.9});
+    assert_true(zeros.count == 1 && zeros.x_max < 0.9);
+    assert_near(zeros.at[0].x, 0.3, 1e-4);
 
     cf_error error;
     assert_fails(search(&(polynomial){1, {0.5}, .fails_below = 2}, &zeros, &error), CF_SOLVE_FAILED,
