@@ -7,10 +7,10 @@ static void the_published_beads_are_each_solved(void **state)
 {
     (void)state;
     const char *table = test_source("data-samples/bead_experiments.csv");
-    test_result run = test_expect(
-        0,
-        "capflow compare '%s' -o beads --object bead --Re 14 --models correlation,velocity --json",
-        table);
+    test_result run = test_expect(0,
+                                  "capflow compare '%s' -o beads --object bead --Re 14 --models "
+                                  "correlation,velocity --accuracy draft --json",
+                                  table);
     assert_near(test_count(run, "n_rows"), 26, 0);
     assert_int_equal(test_rows("beads"), 26);
     for (long i = 0; i < 26; i++) {
@@ -28,22 +28,24 @@ static void the_published_beads_are_each_solved(void **state)
 
     /* Its own table gives the same table, even in place. */
     test_expect(0, "cp beads/comparison.csv first.csv && capflow compare beads/comparison.csv -o "
-                   "beads --models correlation,velocity && diff first.csv beads/comparison.csv");
+                   "beads --models correlation,velocity --accuracy draft && diff first.csv "
+                   "beads/comparison.csv");
 }
 
 static void impossible_rows_say_why(void **state)
 {
     (void)state;
     test_write("rows.csv", "name,d,eps,V,V_err,Ca,remark\n"
-                           "good,0.5,0.1,1.6,0.05,0.01,kept\n"
-                           "wide,1.2,0,1.1,,0.01,\n"
-                           "through,0.5,0.3,1.3,,0.01,\n"
-                           "typo,0.5,0.1,fast,-1,0.01,\n"
+                           "good,0.5,0.1,1.6,0.05,0,kept\n"
+                           "wide,1.2,0,1.1,,0,\n"
+                           "through,0.5,0.3,1.3,,0,\n"
+                           "typo,0.5,0.1,fast,-1,0,\n"
                            "torn,0.5,0.1,1.6,,30,\n"
-                           "blank,,0.1,1.6,,0.01,\n");
-    test_result run = test_expect(3, "capflow compare rows.csv -o rows --lambda 1 --Re 0 "
+                           "blank,,0.1,1.6,,0,\n");
+    test_result run = test_expect(3, "capflow compare rows.csv -o rows --lambda 0.1 --Re 0 "
                                      "--accuracy draft --models velocity,general");
-    static const char *const causes[] = {"ok", "bore", "wall", "V_err", "general model", "d"};
+    static const char *const causes[] = {"ok",    "d < 1",           "wall",
+                                         "V_err", "no steady state", "d is not given"};
     for (int i = 0; i < CF_COUNT(causes); i++) {
         assert_contains(test_cell("rows", i, "status"), causes[i]);
         if (i > 0)

@@ -17,9 +17,8 @@ static void one_recording_goes_through_every_model(void **state)
 {
     (void)state;
     test_result run = test_expect(0, "capflow run movies/large.tif -o one " TEST_FLOW
-                                     " --object drop --viscosity 5 --viscosity-dispersed 5 "
-                                     "--density 1000 --density-dispersed 1000 --tension 5 "
-                                     "--accuracy draft");
+                                     " --viscosity 50 --viscosity-dispersed 5 --density 1000 "
+                                     "--density-dispersed 1000 --tension 50 --accuracy draft");
     assert_contains(run.out, "Report: one/report.html");
     assert_string_equal(test_cell("one", 0, "name"), "large");
     assert_string_equal(test_cell("one", 0, "status"), "ok");
@@ -27,7 +26,7 @@ static void one_recording_goes_through_every_model(void **state)
     assert_near(test_cell_number("one", 0, "d"), 0.6, 0.01);
     assert_near(test_cell_number("one", 0, "eps"), 0.1, 0.005);
     assert_relative(test_cell_number("one", 0, "V"), 1.45, 0.005);
-    assert_relative(test_cell_number("one", 0, "Re"), 1000 * 0.0296 * 76e-6 / 5e-3, 1e-6);
+    assert_relative(test_cell_number("one", 0, "Re"), 1000 * 0.0296 * 76e-6 / 50e-3, 1e-6);
     assert_relative(test_cell_number("one", 0, "Ca"), 0.0296, 1e-6);
     /* The paper's fit is within 0.6% of the velocity model, and Ca changes V at second order. */
     double V = test_cell_number("one", 0, "V_reduced");
@@ -64,17 +63,16 @@ static void a_single_recording_fails_with_its_cause(void **state)
     assert_contains(run.err, "only two");
 }
 
-static void a_failed_solve_keeps_the_measurement(void **state)
+static void a_model_that_fails_keeps_the_measurement(void **state)
 {
     (void)state;
-    test_result run = test_expect(1, "capflow run movies/large.tif -o torn " TEST_FLOW
-                                     " --lambda 1 --Re 0 --Ca 30 --accuracy draft "
-                                     "--models correlation,general");
-    assert_contains(run.err, "general model");
-    assert_contains(test_cell("torn", 0, "status"), "general model");
-    assert_string_equal(test_cell("torn", 0, "V_general"), "");
-    assert_near(test_cell_number("torn", 0, "d"), 0.6, 0.01);
-    assert_true(test_cell_number("torn", 0, "V_correlation") > 1);
+    /* With this bore, the drops would pass through the wall. */
+    test_result run =
+        test_expect(1, "capflow run movies/large.tif -o wide " TEST_QUICK " --bore 58");
+    assert_contains(run.err, "give a smaller offset or diameter");
+    assert_contains(test_cell("wide", 0, "status"), "through the wall");
+    assert_string_equal(test_cell("wide", 0, "V_correlation"), "");
+    assert_near(test_cell_number("wide", 0, "d"), 0.6 * 76 / 58, 0.02);
 }
 
 static const char MIXED[] = "recording,name,fps,lambda,status,Operator\n"
@@ -200,7 +198,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_recording_goes_through_every_model),
         cmocka_unit_test(a_single_recording_fails_with_its_cause),
-        cmocka_unit_test(a_failed_solve_keeps_the_measurement),
+        cmocka_unit_test(a_model_that_fails_keeps_the_measurement),
         cmocka_unit_test(bad_rows_stop_nothing_else),
         cmocka_unit_test(check_lists_every_fault_and_writes_nothing),
         cmocka_unit_test(two_sizes_give_two_rows),
