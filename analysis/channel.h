@@ -22,9 +22,9 @@ typedef struct {
     int32_t is_line[2]; /* whether the top and the bottom wall show as whole dark lines */
 } cf_channel;
 
-/* How one frame differs from the background: by a factor, and by a shift to the right and down. */
+/* How one frame differs from the background: by a factor, and by a shift downwards. */
 typedef struct {
-    float gain, dx, dy;
+    float gain, dy;
 } cf_pose;
 
 static inline double cf_channel_slope(const cf_channel *channel)

@@ -17,8 +17,7 @@ typedef struct {
 } cf_seen;
 
 typedef struct {
-    double time_s;
-    float dx, dy;
+    double time_s, dy;
 } cf_moment;
 
 typedef struct {

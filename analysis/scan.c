@@ -73,7 +73,7 @@ static cf_status scan_frame(worker *w, long index, stretch *into)
     CF_TRY(read_lying(w, record->facts.first_frame + index, &frame));
     cf_pose pose = cf_follow(&survey->follower, &frame);
     record->moments[index] =
-        (cf_moment){cf_movie_time(w->movie, record->facts.first_frame + index), pose.dx, pose.dy};
+        (cf_moment){cf_movie_time(w->movie, record->facts.first_frame + index), pose.dy};
     CF_TRY(cf_finder_run(finder, &frame, pose, &w->error));
     if (!cf_grow(&into->seen, &into->room, into->count + finder->count, sizeof *into->seen))
         return cf_no_memory(&w->error);

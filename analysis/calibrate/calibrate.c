@@ -11,6 +11,7 @@
 #include "common/fail.h"
 
 enum {
+    SECTOR = 3,       /* angles that make the front, or the side, of a rim */
     SIZES_JOINED = 3, /* neighbouring sizes share one fit */
     SHAPES = 3        /* flat, with a ramp, and with a tail */
 };
@@ -29,6 +30,8 @@ static const double MODEL_ERROR = 6e-4;
 static const double PARAMETER_COST = 8, LIKELIER = 6;
 /* A fit with a lower misfit leaves nothing for more parameters to explain. */
 static const double GOOD_FIT = 1.5;
+/* Other shapes are tried with fringes or glare if those cut the flat rim's chi-squared to this. */
+static const double WORTH_SHAPING = 0.9;
 /* Below this difference between the rim's front and side, as a share of its depth, motion blur acts
  * like optical blur. It is that of about 1.5 px. */
 static const double STILL = 0.035;
@@ -53,7 +56,7 @@ typedef struct {
 static cf_rim_section section_of(const source *from, int first, int last)
 {
     const cf_tally *tally = from->tally;
-    cf_rim_section s = {.angle = cf_tally_angle(first)};
+    cf_rim_section s = {.angle = (cf_tally_angle(first) + cf_tally_angle(last - 1)) / 2};
     double unmodelled =
         MODEL_ERROR * from->data.depth * sqrt((double)CF_TALLY_ANGLES / (last - first));
     for (int bin = 0; bin < CF_TALLY_DEPTHS; bin++) {
@@ -80,20 +83,19 @@ static double depth_of(const cf_rim_section *s)
     return depth;
 }
 
-static bool shows_motion(const source *from)
+static bool differ(const cf_rim_section *front, const cf_rim_section *side)
 {
-    cf_rim_section front = section_of(from, 0, 2);
-    cf_rim_section side = section_of(from, CF_TALLY_ANGLES - 3, CF_TALLY_ANGLES);
-    for (int k = 0, i = 0; k < front.count; k++) {
-        while (i + 2 < side.count && side.place[i + 1] < front.place[k])
+    double depth = depth_of(side);
+    for (int k = 0, i = 0; k < front->count; k++) {
+        while (i + 2 < side->count && side->place[i + 1] < front->place[k])
             i++;
-        if (i + 1 >= side.count || side.place[i] > front.place[k] ||
-            side.place[i + 1] < front.place[k])
+        if (i + 1 >= side->count || side->place[i] > front->place[k] ||
+            side->place[i + 1] < front->place[k])
             continue;
-        double share = (front.place[k] - side.place[i]) / (side.place[i + 1] - side.place[i]);
-        double there = side.value[i] + share * (side.value[i + 1] - side.value[i]);
-        if (fabs(front.value[k] - there) >
-            STILL * from->data.depth + 3 * hypot(1 / front.weight[k], 1 / side.weight[i]))
+        double share = (front->place[k] - side->place[i]) / (side->place[i + 1] - side->place[i]);
+        double there = side->value[i] + share * (side->value[i + 1] - side->value[i]);
+        if (fabs(front->value[k] - there) >
+            STILL * depth + 3 * hypot(1 / front->weight[k], 1 / side->weight[i]))
             return true;
     }
     return false;
@@ -101,14 +103,17 @@ static bool shows_motion(const source *from)
 
 static cf_rim_fit first_guess(const cf_rim_section *s)
 {
-    double depth = depth_of(s);
+    double depth = depth_of(s), inside = s->value[0];
+    bool thick = inside < -0.85 * depth;
     int inner = s->count - 1;
-    while (inner > 0 && (s->place[inner] > -1.2 || s->value[inner] < -depth / 2))
+    while (inner > 0 && s->value[inner] > -0.95 * depth)
+        inner--;
+    while (inner > 0 && (thick || s->value[inner] < (fmin(inside, 0) - depth) / 2))
         inner--;
     cf_rim_fit fit = {.free = FLAT};
     fit.parameters[CF_RIM_BLUR] = 0.9;
     fit.parameters[CF_RIM_WIDTH] = fmax(-s->place[inner] - 0.4, 1.5);
-    fit.parameters[CF_RIM_INSIDE] = inner > 0 ? s->value[0] : s->value[0] / 2;
+    fit.parameters[CF_RIM_INSIDE] = thick ? inside / 2 : inside;
     fit.parameters[CF_RIM_DEPTH] = -fmin(1.05 * depth, 1) - fit.parameters[CF_RIM_INSIDE];
     fit.parameters[CF_RIM_EDGE] = -0.15;
     return fit;
@@ -141,16 +146,15 @@ static double fringe_wave(const cf_rim_section *s)
 }
 
 /* Fits the angles apart. The side is sharp whatever the motion, and gives the first guess. */
-static bool fit_motion(source *from, cf_rim_fit *best)
+static bool fit_motion(source *from, const cf_rim_section *side, cf_rim_fit *best)
 {
     cf_rim_data *data = &from->data;
-    cf_rim_section side = section_of(from, CF_TALLY_ANGLES - 3, CF_TALLY_ANGLES);
     data->count = CF_TALLY_ANGLES;
     for (int k = 0; k < CF_TALLY_ANGLES; k++)
         data->sections[k] = section_of(from, k, k + 1);
     best->chi2 = INFINITY;
     for (int length = 2; length <= 8; length *= 4) {
-        cf_rim_fit trial = first_guess(&side);
+        cf_rim_fit trial = first_guess(side);
         trial.free |= MOVING;
         trial.parameters[CF_RIM_MOTION] = length;
         trial.parameters[CF_RIM_EDGE] -= 0.15 * length;
@@ -234,43 +238,87 @@ static double shape_doubt(const cf_rim_section *mean, double radius, const cf_ri
     return (radius < RADIUS_SMALL ? 2 : 1) * hypot(EDGE_DOUBT, thin);
 }
 
-static bool fit_tally(const cf_ground *g, const cf_tally *tally, cf_correction *correction)
+/* Fits the shapes to the data, from the flat rim in fits[0]; then again with fringes and with
+ * glare, as long as a plain blur leaves something unexplained. `mean` stands for the data. */
+static bool find_edge(const cf_ground *g, const cf_rim_data *data, const cf_rim_section *mean,
+                      cf_rim_fit fits[3 * SHAPES], cf_correction *found)
 {
-    double step = g->look.step_across;
-    source from = {tally, g->noise / g->level, {.count = 1}};
-    cf_rim_data *data = &from.data;
-    cf_rim_section mean = section_of(&from, 0, CF_TALLY_ANGLES);
-    data->radius = (double)tally->radius / CF_TALLY_ONE / (double)tally->sightings / step;
-    data->depth = depth_of(&mean);
-    data->sections[0] = section_of(&from, 0, CF_TALLY_ANGLES);
-    if (data->depth == 0 || mean.count < CF_TALLY_DEPTHS / 3)
-        return true;
-    cf_rim_fit fits[2 * SHAPES] = {first_guess(&mean)};
-    if (!(shows_motion(&from) ? fit_motion(&from, fits) : cf_rim_fit_run(data, fits)))
-        return false;
     const cf_rim_fit *best = fit_shapes(data, fits);
-    double wave = fringe_wave(&mean);
+    double wave = fringe_wave(mean);
     int count = SHAPES;
-    if (best && best->misfit > GOOD_FIT && wave > 0) {
-        cf_rim_fit *fringed = fits + SHAPES;
-        *fringed = fits[0];
-        fringed->free |= FRINGED;
-        fringed->parameters[CF_RIM_FRINGE_WAVE] = wave;
-        fringed->parameters[CF_RIM_FRINGE_DECAY] = 0.3;
-        best = cf_rim_fit_run(data, fringed) ? fit_shapes(data, fringed) : NULL;
+    for (int fringed = wave > 0; best && best->misfit > GOOD_FIT && fringed >= 0; fringed--) {
+        cf_rim_fit *more = fits + count;
+        *more = fits[0];
+        more->free |= fringed ? FRINGED : CF_RIM_FREE(GLARE);
+        more->parameters[CF_RIM_FRINGE_WAVE] = wave;
+        more->parameters[CF_RIM_FRINGE_DECAY] = 0.3;
+        if (!cf_rim_fit_run(data, more))
+            return false;
+        if (more->chi2 > WORTH_SHAPING * fits[0].chi2)
+            continue;
+        const cf_rim_fit *rival = fit_shapes(data, more);
+        best = !rival || rival->chi2 < best->chi2 ? rival : best;
         count += SHAPES;
     }
     if (!best)
         return false;
-    cf_correction found = average(fits, count);
+    *found = average(fits, count);
+    found->edge_err = hypot(found->edge_err, shape_doubt(mean, data->radius, fits));
     if (g->from_video)
-        allow_for_compression(best, step, &found);
-    if (found.edge_err < UNCALIBRATED) {
+        allow_for_compression(best, g->look.step_across, found);
+    return true;
+}
+
+static bool fit_section(const cf_ground *g, cf_rim_data *data, const cf_rim_section *section,
+                        cf_correction *found)
+{
+    cf_rim_fit fits[3 * SHAPES] = {first_guess(section)};
+    data->count = 1;
+    data->sections[0] = *section;
+    return cf_rim_fit_run(data, fits) && find_edge(g, data, section, fits, found);
+}
+
+/* A rim that is thinner at the sides, as refraction makes it, is fitted there and at the ends. */
+static bool fit_apart(const cf_ground *g, cf_rim_data *data, const cf_rim_section *front,
+                      const cf_rim_section *side, cf_correction *found)
+{
+    cf_correction at_front, at_side;
+    if (!fit_section(g, data, front, &at_front) || !fit_section(g, data, side, &at_side))
+        return false;
+    double wave =
+        (at_front.edge[0] - at_side.edge[0]) / (cos(2 * front->angle) - cos(2 * side->angle));
+    *found = (cf_correction){{at_side.edge[0] - wave * cos(2 * side->angle), wave},
+                             (at_front.edge_err + at_side.edge_err) / 2};
+    return true;
+}
+
+static bool fit_tally(const cf_ground *g, const cf_tally *tally, cf_correction *correction)
+{
+    double step = g->look.step_across;
+    source from = {.tally = tally, .noise = g->noise / g->level};
+    cf_rim_section mean = section_of(&from, 0, CF_TALLY_ANGLES);
+    from.data.radius = (double)tally->radius / CF_TALLY_ONE / (double)tally->sightings / step;
+    from.data.depth = depth_of(&mean);
+    if (from.data.depth == 0 || mean.count < CF_TALLY_DEPTHS / 3)
+        return true;
+    mean = section_of(&from, 0, CF_TALLY_ANGLES);
+    cf_rim_section front = section_of(&from, 0, SECTOR);
+    cf_rim_section side = section_of(&from, CF_TALLY_ANGLES - SECTOR, CF_TALLY_ANGLES);
+    cf_rim_fit fits[3 * SHAPES];
+    cf_correction found;
+    bool ok;
+    if (cf_min(front.count, side.count) < CF_TALLY_DEPTHS / 3 || !differ(&front, &side))
+        ok = fit_section(g, &from.data, &mean, &found);
+    else if (depth_of(&front) > 1.01 * depth_of(&side)) /* which no motion does */
+        ok = fit_apart(g, &from.data, &front, &side, &found);
+    else
+        ok = fit_motion(&from, &side, fits) && find_edge(g, &from.data, &mean, fits, &found);
+    if (ok && found.edge_err < 2 * UNCALIBRATED) {
         for (int k = 0; k < CF_RIM_EDGE_ORDERS; k++)
             correction->edge[k] = step * found.edge[k];
-        correction->edge_err = step * hypot(found.edge_err, shape_doubt(&mean, data->radius, fits));
+        correction->edge_err = step * found.edge_err;
     }
-    return true;
+    return ok;
 }
 
 /* The fullest tally that has no correction yet; -1 if there is none. */

@@ -25,6 +25,7 @@ static const struct {
     double usual, stiffness, least, most;
 } PRIOR[CF_RIM_PARAMETERS] = {[CF_RIM_BLUR] = {1, 1, 0, 4},
 
+                              [CF_RIM_GLARE] = {0, 3, 0, 0.6},
                               [CF_RIM_WIDTH] = {3, 0.2, -20, 20},
                               [CF_RIM_SOFTNESS] = {0, 0.3, -10, 10},
                               [CF_RIM_DEPTH] = {0, 1, -2, 0},

@@ -4,7 +4,7 @@
  *
  * h falls from 1 to 0 about s = width, along a ramp or a logistic curve; that covers flat, fading
  * and exponential rims, thick rings and solid discs. Outside there may be damped fringes. The
- * optics blur this with a Gaussian, and the pixels with their square. For a circle,
+ * optics blur this with one or two Gaussians, and the pixels with their square. For a circle,
  * that is a blur along the radius of the profile times sqrt(radius), but for the very centre. The
  * exposure then averages the result along the axis. */
 #include "analysis/calibrate/rim_model.h"
@@ -20,7 +20,7 @@ enum {
     INSIDE = CF_RIM_INSIDE_POINTS
 };
 
-static const double SPACING = 0.2, HALF_PIXEL = 0.5;
+static const double SPACING = 0.2, HALF_PIXEL = 0.5, GLARE_WIDTH = 3;
 /* Within this many blurs of the centre, the quick blur is off by more than 0.1%. */
 static const double NEAR_CENTRE = 3;
 
@@ -72,27 +72,27 @@ static void shape_rim(cf_rim_model *model, double width, double softness)
     }
 }
 
-/* A Gaussian, widened by the pixel's own square. */
-static void shape_kernel(cf_rim_model *model, double variance)
+/* Adds a share of a Gaussian, widened by the pixel's own square. */
+static void add_to_kernel(cf_rim_model *model, double variance, double share)
 {
-    double *kernel = model->kernel, scale = 1 / sqrt(2 * variance), total = 0;
-    model->taps = (int)fmin((4.5 * sqrt(variance) + HALF_PIXEL) / SPACING, CF_RIM_TAPS);
-    for (int k = 0; k <= model->taps; k++) {
-        kernel[k] =
+    double weights[CF_RIM_TAPS + 1], scale = 1 / sqrt(2 * variance), total = 0;
+    int taps = (int)fmin((4.5 * sqrt(variance) + HALF_PIXEL) / SPACING, CF_RIM_TAPS);
+    for (int k = 0; k <= taps; k++) {
+        weights[k] =
             erf((k * SPACING + HALF_PIXEL) * scale) - erf((k * SPACING - HALF_PIXEL) * scale);
-        total += (k ? 2 : 1) * kernel[k];
+        total += (k ? 2 : 1) * weights[k];
     }
-    for (int k = 0; k <= model->taps; k++)
-        kernel[k] /= total;
+    for (int k = 0; k <= taps; k++)
+        model->kernel[k] += share * weights[k] / total;
+    model->taps = cf_max(model->taps, taps);
 }
 
-/* The exact weights of a Gaussian blur, for the points near the centre. */
-static void shape_central(cf_rim_model *model, double variance)
+/* The same with the exact weights, for the points near the centre. */
+static void add_to_central(cf_rim_model *model, double variance, double share)
 {
     const double *roots = model->roots + model->centre;
-    int j = 0;
-    for (; j < CF_RIM_CENTRAL && cf_square(roots[j]) < NEAR_CENTRE * sqrt(variance); j++) {
-        double here = cf_square(roots[j]), total = 0, *weights = model->central[j];
+    for (int j = 0; j < model->central_points; j++) {
+        double here = cf_square(roots[j]), total = 0, weights[2 * CF_RIM_CENTRAL];
         for (int i = 0; i < 2 * CF_RIM_CENTRAL; i++) {
             double there = cf_square(roots[i]), gap = cf_square(here - there) / (2 * variance);
             weights[i] =
@@ -100,9 +100,26 @@ static void shape_central(cf_rim_model *model, double variance)
             total += weights[i];
         }
         for (int i = 0; i < 2 * CF_RIM_CENTRAL; i++)
-            weights[i] /= total;
+            model->central[j][i] += share * weights[i] / total;
     }
-    model->central_points = j;
+}
+
+static void shape_blur(cf_rim_model *model, double variance, double glare)
+{
+    const double *roots = model->roots + model->centre, pixel = cf_square(HALF_PIXEL) / 3;
+    double near = NEAR_CENTRE * sqrt(variance + pixel) * (glare != 0 ? GLARE_WIDTH : 1);
+    for (model->central_points = 0;
+         model->central_points < CF_RIM_CENTRAL && cf_square(roots[model->central_points]) < near;)
+        model->central_points++;
+    model->taps = 0;
+    memset(model->kernel, 0, sizeof model->kernel);
+    memset(model->central, 0, model->central_points * sizeof *model->central);
+    for (int wide = 0; wide <= (glare != 0); wide++) {
+        double own = variance * (wide ? cf_square(GLARE_WIDTH) : 1),
+               share = wide ? glare : 1 - glare;
+        add_to_kernel(model, own, share);
+        add_to_central(model, own + pixel, share);
+    }
 }
 
 static void paint(const cf_rim_model *model, const double *p, double *sharp)
@@ -158,12 +175,9 @@ static bool differs(const cf_rim_model *model, const double *parameters, int fir
 
 static void update_profile(cf_rim_model *model, const double *p)
 {
-    double sharp[CF_RIM_GRID], optical = cf_square(p[CF_RIM_BLUR]) + cf_square(SPACING);
-    double variance = optical + cf_square(HALF_PIXEL) / 3;
-    if (differs(model, p, CF_RIM_BLUR, CF_RIM_WIDTH)) {
-        shape_kernel(model, optical);
-        shape_central(model, variance);
-    }
+    double sharp[CF_RIM_GRID], variance = cf_square(p[CF_RIM_BLUR]) + cf_square(SPACING);
+    if (differs(model, p, CF_RIM_BLUR, CF_RIM_WIDTH))
+        shape_blur(model, variance, p[CF_RIM_GLARE]);
     if (differs(model, p, CF_RIM_WIDTH, CF_RIM_DEPTH))
         shape_rim(model, p[CF_RIM_WIDTH], p[CF_RIM_SOFTNESS]);
     memcpy(model->last, p, sizeof model->last);

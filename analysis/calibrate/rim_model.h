@@ -9,6 +9,7 @@
 typedef enum {
     /* Those that shape the profile, */
     CF_RIM_BLUR,
+    CF_RIM_GLARE, /* the share of the blur that is three times as wide */
     CF_RIM_WIDTH,
     CF_RIM_SOFTNESS,
 

@@ -11,6 +11,9 @@ static const double SIGHTINGS_LEAST = 12, RIM_PIXELS_LEAST = 1500, RIM_PIXELS_MO
  * is. Small outlines are only oblique by motion blur, which the model allows for. */
 static const float OBLIQUE = 0.25F, RADIUS_SMALL = 15;
 
+/* A neighbour's blur is still 0.1% of its depth this far out. */
+static const float NEIGHBOUR_STEPS = 6;
+
 enum {
     TRUST_LEAST = 200,
     TURN = 256 /* entries in the table of radii */
@@ -52,13 +55,11 @@ static void tabulate(const cf_outline *outline, float radii[TURN + 2])
     }
 }
 
-static float background_at(const cf_ground *g, float x, float y)
+static float background_at(const cf_ground *g, int x, float y)
 {
-    x = cf_clampf(x, 0, (float)g->width - 1.01F), y = cf_clampf(y, 0, (float)g->height - 1.01F);
-    const float *at = g->background.values + (size_t)y * g->width + (size_t)x;
-    float across = x - (float)(int)x, down = y - (float)(int)y;
-    float upper = at[0] + across * (at[1] - at[0]);
-    return upper + down * (at[g->width] + across * (at[g->width + 1] - at[g->width]) - upper);
+    y = cf_clampf(y, 0, (float)g->height - 1.01F);
+    const float *at = g->background.values + (size_t)y * g->width + x;
+    return at[0] + (y - (float)(int)y) * (at[g->width] - at[0]);
 }
 
 typedef struct {
@@ -82,15 +83,14 @@ static void add_pixel(const tallying *p, int x, int y)
     if (depth < 0 || depth >= CF_TALLY_DEPTHS ||
         (*radius > RADIUS_SMALL && fabsf(change) > OBLIQUE * *radius * 2 * (float)M_PI / TURN))
         return;
-    float ground_x = (float)x - pose.dx, ground_y = (float)y - pose.dy;
-    size_t pixel = (size_t)cf_clamp((int)(ground_y + 0.5F), 0, g->height - 1) * g->width +
-                   cf_clamp((int)(ground_x + 0.5F), 0, g->width - 1);
-    float ground = pose.gain * background_at(g, ground_x, ground_y);
+    float ground_y = (float)y - pose.dy;
+    size_t pixel = (size_t)cf_clamp((int)(ground_y + 0.5F), 0, g->height - 1) * g->width + x;
+    float ground = pose.gain * background_at(g, x, ground_y);
     if (g->trust[pixel] < TRUST_LEAST || ground < g->level / 10)
         return;
     for (int k = 0; k < 2; k++)
         if (p->near[k] && cf_outline_outside(&p->near[k]->outline, &g->channel, (float)x,
-                                             (float)y) < CF_RIM_REACH * g->look.step_along)
+                                             (float)y) < NEIGHBOUR_STEPS * g->look.step_along)
             return;
     float value = p->rim->polarity * ((float)cf_frame_at(p->scene->frame, x, y) / ground - 1);
     int angle = cf_min((int)(share * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);

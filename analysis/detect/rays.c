@@ -33,7 +33,7 @@ CF_VECTORISED void cf_rays_place(cf_rays *restrict r, cf_rim *rim)
     float x = rim->outline.x, y = rim->outline.y, straight = rim->outline.straight;
     float step_along = g->look.step_along, step_across = g->look.step_across;
     float right = (float)g->width - 1, bottom = (float)g->height - 1;
-    float dx = r->scene->pose.dx - 0.5F, dy = r->scene->pose.dy - 0.5F;
+    float dy = r->scene->pose.dy - 0.5F;
     int count = r->fan->count & ~7, width = g->width, pixel[CF_RAYS_MOST];
     int in_frame = 0, visible = 0, rough = 0;
     r->set.count = count;
@@ -51,7 +51,7 @@ CF_VECTORISED void cf_rays_place(cf_rays *restrict r, cf_rim *rim)
         r->step[i] = step;
         r->trust[i] = inside ? 1.0F / UINT8_MAX : 0;
         in_frame += inside;
-        pixel[i] = (int)cf_clampf(py - dy, 0, bottom) * width + (int)cf_clampf(px - dx, 0, right);
+        pixel[i] = (int)cf_clampf(py - dy, 0, bottom) * width + (int)cf_clampf(px + 0.5F, 0, right);
     }
     for (int i = 0; i < count; i++)
         pixel[i] = g->trust[pixel[i]];
@@ -90,8 +90,8 @@ CF_VECTORISED static void sample_ratios(cf_rays *restrict r, int reach, bool fla
     cf_pose pose = r->scene->pose;
     int n = r->set.count & ~7;
     float scale = 1 / (g->fine_scale * pose.gain), *ground = r->responses;
-    cf_sample(r->scene->frame, &r->set, 0, 0, reach, r->ratios);
-    cf_sample(&g->fine, &r->set, -pose.dx, -pose.dy, flat ? 0 : reach, ground);
+    cf_sample(r->scene->frame, &r->set, 0, reach, r->ratios);
+    cf_sample(&g->fine, &r->set, -pose.dy, flat ? 0 : reach, ground);
     for (int i = 0; i < (flat ? n : (2 * reach + 1) * n); i++)
         ground[i] = scale / ground[i];
     for (int k = 0; k <= 2 * reach; k++)

@@ -39,10 +39,11 @@ static const float ON_STEPS = 0.7F, ON_SHARE = 0.006F;
 /* Steps by which an outline may have moved for a long, and a short, look to be the last. */
 static const float LONG_SETTLED = 1.5F, SHORT_SETTLED = 0.6F;
 
-/* With less of the rim in view only a circle, or else an oval, is determined. */
-static const float VISIBLE_OVAL = 0.72F, IN_FRAME_FREE = 0.9F;
+/* With this much of the rim in view it is always fitted as an oval; with this much, it may be a
+ * freer shape. */
+static const float VISIBLE_OVAL = 0.72F, IN_FRAME_OVAL = 0.9F, IN_FRAME_FREE = 0.78F;
 /* Outlines smaller than this have no detail that the pixels resolve. */
-static const float RADIUS_LEAST = 1.5F, RADIUS_DETAIL = 8;
+static const float RADIUS_LEAST = 2, RADIUS_DETAIL = 8;
 
 static float slope_noise(const cf_ground *ground)
 {
@@ -123,7 +124,7 @@ CF_VECTORISED static float fit_outline(cf_rays *r, cf_rim *rim, int most_terms)
     cf_outline *outline = &rim->outline;
     cf_shape_data data = {r->fan,          r->edge,    r->weight,
                           CF_TERMS_CIRCLE, most_terms, 2 * r->averaged + 1};
-    if (rim->visible >= VISIBLE_OVAL && rim->in_frame >= IN_FRAME_FREE)
+    if (rim->visible >= VISIBLE_OVAL && rim->in_frame >= IN_FRAME_OVAL)
         data.least_terms = CF_TERMS_OVAL;
     if (rim->in_frame < IN_FRAME_FREE || outline->terms[0] < RADIUS_DETAIL)
         data.most_terms = cf_min(most_terms, CF_TERMS_OVAL);

@@ -45,8 +45,8 @@ static inline float between(float from, float to, float share)
     return from + share * (to - from);
 }
 
-CF_VECTORISED void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dx, float dy,
-                             int reach, float *restrict values)
+CF_VECTORISED void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dy, int reach,
+                             float *restrict values)
 {
     uint32_t words[ROOM], more[ROOM];
     float down[ROOM], *across = values;
@@ -55,7 +55,7 @@ CF_VECTORISED void cf_sample(const cf_frame *frame, const cf_ray_set *rays, floa
     int stride = (int)frame->stride, deep = frame->bits > 8;
     for (int k = -reach, first = 0; k <= reach; k++, first += count)
         for (int i = 0; i < count; i++) {
-            float x = cf_clampf(rays->x[i] + dx + (float)k * rays->dx[i], 0, right);
+            float x = cf_clampf(rays->x[i] + (float)k * rays->dx[i], 0, right);
             float y = cf_clampf(rays->y[i] + dy + (float)k * rays->dy[i], 0, bottom);
             words[first + i] = (int)y * stride + ((int)x << deep);
             across[first + i] = x - (float)(int)x;

@@ -14,9 +14,8 @@ typedef struct {
     int count;
 } cf_ray_set;
 
-/* Stores in values[k * count + i] the frame at step k - reach of ray i, moved by (dx, dy) and
+/* Stores in values[k * count + i] the frame at step k - reach of ray i, moved down by dy and
  * interpolated, for k from 0 to 2 reach. Beyond its edges the frame continues as it ends. */
-void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dx, float dy, int reach,
-               float *values);
+void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dy, int reach, float *values);
 
 #endif

@@ -14,6 +14,8 @@ static const float EDGE_SHARE = 0.2F;
 static const float FRINGE_PX = 10;
 /* Longer objects than this many widths get a straight part. */
 static const float PLUG_ASPECT = 1.35F;
+/* A plug is as wide in the middle as at its caps, to this share; the film is thinner still. */
+static const float WAIST = 0.15F;
 static const float STEP_PX = 1.5F;
 
 typedef struct {
@@ -81,5 +83,9 @@ bool cf_trace_outline(const cf_edges *edges, const cf_circle *circle, float pola
     if (!cf_fit_shape(&(cf_shape_data){fan, radii, weights, CF_TERMS_OVAL, CF_TERMS, 1}, &fit))
         return false;
     memcpy(outline->terms, fit.terms, sizeof fit.terms);
-    return true;
+    /* Two objects that touch also have two caps, but no waist to match. */
+    float widest = 0;
+    for (int i = 0; i < CF_RAYS_LEAST; i++)
+        widest = cf_maxf(widest, (radii[i] - fit.miss[i]) * fabsf(fan->sin[1][i]));
+    return outline->straight == 0 || fabsf(widest - half_width) < WAIST * widest + STEP_PX;
 }

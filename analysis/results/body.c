@@ -3,9 +3,11 @@
  *
  *     (pi / 3) sum |y| (z dy - y dz),
  *
- * a sum that is divided by its value for the unit circle, to cancel the error of the few points.
+ * in which the points next to the line count for 11/12, to allow for the kink of |y| there.
  * The deformation is (L - B) / (L + B), with L and B the extents along the principal axes. */
 #include "analysis/results/body.h"
+
+#include <string.h>
 
 #include "analysis/detect/shape_fit.h"
 #include "analysis/numbers.h"
@@ -43,20 +45,28 @@ static void undo_refraction(const cf_lens *lens, float below, const float *z, fl
         y[i] = (float)cf_lens_undo(lens, below + y[i], centre) - below;
 }
 
-/* Stores z dy - y dz at each point. */
+/* Stores z dy - y dz at each point, by differences of the fourth order. */
 static inline void sweep(const float *z, const float *y, float *swept)
 {
-    swept[0] = z[0] * (y[1] - y[POINTS - 1]) - y[0] * (z[1] - z[POINTS - 1]);
-    for (int i = 1; i < POINTS - 1; i++)
-        swept[i] = z[i] * (y[i + 1] - y[i - 1]) - y[i] * (z[i + 1] - z[i - 1]);
-    swept[POINTS - 1] =
-        z[POINTS - 1] * (y[0] - y[POINTS - 2]) - y[POINTS - 1] * (z[0] - z[POINTS - 2]);
+    float round[2][POINTS + 4];
+    for (int k = 0; k < 2; k++) {
+        const float *from = k ? y : z;
+        memcpy(round[k], from + POINTS - 2, 2 * sizeof *from);
+        memcpy(round[k] + 2, from, POINTS * sizeof *from);
+        memcpy(round[k] + POINTS + 2, from, 2 * sizeof *from);
+    }
+    for (int i = 0; i < POINTS; i++) {
+        const float *a = round[0] + i + 2, *b = round[1] + i + 2;
+        swept[i] = (z[i] * (8 * (b[1] - b[-1]) - b[2] + b[-2]) -
+                    y[i] * (8 * (a[1] - a[-1]) - a[2] + a[-2])) /
+                   12;
+    }
 }
 
 CF_VECTORISED cf_body cf_body_of(const cf_outline *outline, float below, const cf_lens *lens,
                                  const cf_fan *fan)
 {
-    float z[POINTS], y[POINTS], swept[POINTS], work[POINTS], unit[POINTS], middle;
+    float z[POINTS], y[POINTS], swept[POINTS], work[POINTS], middle;
     const float *ones = fan->cos[0];
     cf_fan_radii(fan, outline->terms, work);
     for (int i = 0; i < POINTS; i++)
@@ -68,11 +78,11 @@ CF_VECTORISED cf_body cf_body_of(const cf_outline *outline, float below, const c
     for (int i = 0; i < POINTS; i++)
         y[i] -= line;
     sweep(z, y, swept);
-    for (int i = 0; i < POINTS; i++) {
+    for (int i = 0; i < POINTS; i++)
         work[i] = fabsf(y[i]) * swept[i];
-        unit[i] = 2 * fan->sin[2][0] * fabsf(fan->sin[1][i]);
-    }
-    float caps = cf_dot(ones, work, POINTS), cubed = caps / cf_dot(ones, unit, POINTS);
+    for (int k = 0; k < 4; k++)
+        work[(k / 2 * POINTS / 2 + POINTS - k % 2) % POINTS] *= 11.0F / 12;
+    float caps = cf_dot(ones, work, POINTS), cubed = caps / 4;
     cf_body body = {.along = 0.75F * cf_dot(z, work, POINTS) / caps, .below = below + line};
     body.length = extent(z, y, 1, 0, &middle) + 2 * outline->straight;
     body.width = extent(z, y, 0, 1, &middle);

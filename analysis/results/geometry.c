@@ -67,7 +67,7 @@ cf_bore cf_analysis_bore(const cf_analysis *analysis, long frame)
     const cf_moment *moment =
         &analysis->record.moments[index < facts->frames ? index : facts->frames - 1];
     double to_centre = ((facts->height - 1) / 2.0 - channel->y) * channel->sin;
-    cf_bore bore = {.x = channel->x + to_centre * channel->cos + moment->dx,
+    cf_bore bore = {.x = channel->x + to_centre * channel->cos,
                     .y = channel->y + to_centre * channel->sin + moment->dy,
                     .along_x = analysis->direction * channel->cos,
                     .along_y = analysis->direction * channel->sin,

@@ -177,7 +177,7 @@ static void measure_tracks(cf_analysis *a, const tracks *all, double *space)
         t.whole = count_whole(a, t.all, t.count);
         double travel = travel_of(a, t.all, t.count);
         /* Where no track does better, two sightings will do, and so will cut ones. */
-        bool kept = t.count >= (longest > ENOUGH ? ENOUGH : 2) &&
+        bool kept = t.count >= (longest >= ENOUGH ? ENOUGH : 2) &&
                     (t.whole >= ENOUGH || most_whole < ENOUGH ||
                      (t.whole > 0 && travel >= TRAVEL_LEAST_PX));
         for (long i = 0; i < t.count; i++)

@@ -30,7 +30,7 @@ static void measure_bodies(cf_analysis *a, const cf_fan *fan, cf_mark *marks)
     for (long i = 0; i < a->record.facts.seen; i++) {
         const cf_seen *seen = &a->record.seen[i];
         const cf_moment *moment = &a->record.moments[seen->frame];
-        double x = seen->outline.x - channel->x - moment->dx;
+        double x = seen->outline.x - channel->x;
         double y = seen->outline.y - channel->y - moment->dy;
         cf_body body =
             cf_body_of(&seen->outline, (float)(y * channel->cos - x * channel->sin), &a->lens, fan);

@@ -144,7 +144,7 @@ static json_t *wall_points(const cf_analysis *a)
     json_t *points = json_array();
     for (int k = 0; k < 4; k++) {
         double x = k % 2 ? facts->width - 1 : 0, below = k < 2 ? -a->lens.radius : a->lens.radius;
-        double y = cf_channel_row(&facts->channel, x - first.dx, below) + first.dy;
+        double y = cf_channel_row(&facts->channel, x, below) + first.dy;
         json_array_append_new(points, cf_json_number(facts->channel.upright ? y : x));
         json_array_append_new(points, cf_json_number(facts->channel.upright ? x : y));
     }
@@ -156,10 +156,10 @@ static json_t *walls(const cf_analysis *a)
     static const char *const DIRECTIONS[2][2] = {{"left", "right"}, {"up", "down"}};
     const cf_channel *channel = &a->record.facts.channel;
     cf_bore bore = cf_analysis_bore(a, 0);
-    float least = INFINITY, most = -INFINITY;
+    double least = INFINITY, most = -INFINITY;
     for (long frame = 0; frame < a->record.facts.frames; frame++) {
-        least = cf_minf(least, a->record.moments[frame].dy);
-        most = cf_maxf(most, a->record.moments[frame].dy);
+        least = fmin(least, a->record.moments[frame].dy);
+        most = fmax(most, a->record.moments[frame].dy);
     }
     json_t *json = json_object();
     cf_json_set_text(json, "source", channel->by_hand ? "given" : "found");

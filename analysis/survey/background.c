@@ -21,6 +21,9 @@ enum {
  * errors of gain, plus a share of the step to the next row for errors of drift. */
 static const float AGREE_NOISE = 3.5F, AGREE_LEVEL = 0.01F, AGREE_STEP = 0.2F;
 
+/* As a share of the level; more than an object's interior is brighter than the liquid. */
+static const float FAR_DARKER = 0.08F;
+
 typedef struct {
     float *row, *other, *reach, *sum, *count;
 } rows;
@@ -116,6 +119,26 @@ static void start_row(const cf_stack *stack, const float *above, const float *be
     }
 }
 
+/* Where thin rims touch, the smoothest cross-section runs along both. So a guess that is far darker
+ * than most frames gives way to their median. */
+CF_VECTORISED static void lift_dark_guesses(const cf_stack *stack, const float *frames,
+                                            float *restrict guess, float *restrict brighter)
+{
+    size_t width = stack->width;
+    float far = FAR_DARKER * stack->level + AGREE_NOISE * stack->noise;
+    memset(brighter, 0, width * sizeof *brighter);
+    for (int f = 0; f < stack->count; f++)
+        for (size_t x = 0; x < width; x++)
+            brighter[x] += frames[f * width + x] > guess[x] + far ? 1 : 0;
+    for (size_t x = 0; x < width; x++)
+        if (5 * brighter[x] > 3 * (float)stack->count) {
+            double values[CF_STACK_MOST];
+            for (int f = 0; f < stack->count; f++)
+                values[f] = frames[f * width + x];
+            guess[x] = (float)cf_quantile(values, stack->count, 0.6);
+        }
+}
+
 cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel,
                                 cf_image background, cf_error *error)
 {
@@ -139,6 +162,7 @@ cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel
             float a = frames[own[0] * width + x], b = frames[own[second] * width + x];
             guess[x] = cf_clampf(frames[own[2 * second] * width + x], cf_minf(a, b), cf_maxf(a, b));
         }
+        lift_dark_guesses(stack, frames, guess, work.count);
         start_row(stack, y ? mean - width : guess, guess, work);
         for (int f = 0; f < stack->count; f++)
             add_agreeing(frames + f * width, guess, work.reach, stack->width, work.sum, work.count);
@@ -208,7 +232,7 @@ static void cover_row(const cf_cover *cover, const cf_channel *channel, cf_pose 
     int discs = 1 + (int)ceilf(outline->straight * 8 / reach);
     for (int k = 0; k < discs; k++) {
         float place = discs > 1 ? 2 * (float)k / (float)(discs - 1) - 1 : 0;
-        float x = outline->x - pose.dx + place * along_x;
+        float x = outline->x + place * along_x;
         float dy = (float)y - (outline->y - pose.dy + place * along_y);
         if (fabsf(dy) < reach) {
             float half = sqrtf(reach * reach - dy * dy);

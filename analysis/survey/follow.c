@@ -213,5 +213,5 @@ void cf_follow_walls(cf_stack *stack, const cf_channel *channel, cf_follower *fo
 
 cf_pose cf_follow(const cf_follower *follower, const cf_frame *frame)
 {
-    return (cf_pose){gain_of(follower, frame), 0, drift_of(follower, frame)};
+    return (cf_pose){gain_of(follower, frame), drift_of(follower, frame)};
 }

@@ -146,16 +146,6 @@ CF_VECTORISED static void blend_rows(const cf_frame *frame, int y0, int y1, floa
     }
 }
 
-/* row[x] becomes what was at x + by. */
-static void slide_row(float *row, int width, float by)
-{
-    int whole = (int)floorf(by), step = by > 0 ? 1 : -1;
-    float part = by - (float)whole;
-    for (int i = 0, x = by > 0 ? 0 : width - 1; i < width; i++, x += step)
-        row[x] = (1 - part) * row[cf_clamp(x + whole, 0, width - 1)] +
-                 part * row[cf_clamp(x + whole + 1, 0, width - 1)];
-}
-
 void cf_stack_row(const cf_stack *stack, int index, int y, float *row)
 {
     cf_pose pose = stack->poses[index];
@@ -163,8 +153,6 @@ void cf_stack_row(const cf_stack *stack, int index, int y, float *row)
     float part = pose.dy - (float)whole;
     blend_rows(&stack->frames[index], cf_clamp(y + whole, 0, last),
                cf_clamp(y + whole + 1, 0, last), (1 - part) / pose.gain, part / pose.gain, row);
-    if (pose.dx != 0)
-        slide_row(row, stack->width, pose.dx);
 }
 
 void cf_stack_measure_noise(cf_stack *stack)

@@ -35,6 +35,7 @@ typedef struct {
     cf_cover *covers;
     cf_rim *rims;
     long count, cover_room, rim_room;
+    long whole;
     double merit; /* whole rims, with the doubtful ones counting for less */
     double edges, explained;
 } census;
@@ -52,7 +53,7 @@ static cf_status take_census(const cf_stack *stack, const cf_ground *ground, int
 {
     cf_finder finder;
     cf_status status;
-    c->count = 0, c->merit = 0;
+    c->count = c->whole = 0, c->merit = 0;
     CF_STEP(cf_finder_allocate(&finder, ground, error));
     finder.scene.measures_widths = true;
     for (int f = 0; f < stack->count; f += stride) {
@@ -63,6 +64,7 @@ static cf_status take_census(const cf_stack *stack, const cf_ground *ground, int
         for (const cf_rim *rim = finder.rims; rim < finder.rims + finder.count; rim++) {
             c->covers[c->count] = (cf_cover){f, rim->outline};
             c->rims[c->count++] = *rim;
+            c->whole += rim->in_frame == 1;
             c->merit += rim->in_frame == 1 ? pow(rim->support, 4) : 0;
         }
     }
@@ -72,9 +74,14 @@ done:
     return status;
 }
 
+static bool explains_less(const census *c, double share)
+{
+    return c->explained < share * c->edges && c->edges - c->explained > EDGES_ACTIVE;
+}
+
 static bool leaves_much(const census *c)
 {
-    return c->explained < EXPLAINED * c->edges && c->edges - c->explained > EDGES_ACTIVE;
+    return explains_less(c, EXPLAINED);
 }
 
 /* A quantile of the float at `offset` in the rims. */
@@ -116,7 +123,7 @@ static cf_status adapt(const cf_stack *stack, cf_ground *ground, census *c, cf_e
     return changed ? take_census(stack, ground, 1, c, error) : CF_OK;
 }
 
-/* Keeps the look, and its census, if it finds clearly more than `merit`. */
+/* Keeps the look, and its census, if it finds clearly more than `best`. */
 static cf_status try_look(const cf_stack *stack, cf_ground *ground, cf_look look, int stride,
                           census *best, cf_error *error)
 {
@@ -124,7 +131,10 @@ static cf_status try_look(const cf_stack *stack, cf_ground *ground, cf_look look
     census trial = {0};
     set_look(ground, look);
     cf_status status = take_census(stack, ground, stride, &trial, error);
-    if (status == CF_OK && trial.merit > IMPROVEMENT * best->merit + 0.5) {
+    /* A rim's energy is the easier to support and the less precise, so it must find more rims. */
+    bool better = look.mixed ? 10 * trial.whole > 11 * best->whole
+                             : trial.merit > IMPROVEMENT * best->merit + 0.5;
+    if (status == CF_OK && better) {
         census_release(best);
         *best = trial;
     } else {
@@ -161,9 +171,9 @@ static cf_status try_still(const cf_stack *stack, cf_ground *ground, census *bes
     CF_STEP(cf_ground_derive(ground, error));
     CF_STEP(take_census(stack, ground, 1, &trial, error));
     CF_STEP(adapt(stack, ground, &trial, error));
-    /* Stuck objects add to the merit too, so they must also account for more of the edges. */
+    /* Stuck objects add to the merit too, so they must also halve what is unexplained. */
     if (trial.merit > IMPROVEMENT * best->merit + 0.5 &&
-        trial.explained * (best->edges + 1) > 2 * best->explained * trial.edges) {
+        2 * (1 - trial.explained / trial.edges) < 1 - best->explained / (best->edges + 1)) {
         census_release(best);
         *best = trial;
         trial = (census){0};
@@ -189,6 +199,7 @@ static cf_status try_rings(const cf_stack *stack, cf_ground *ground, census *c, 
     CF_STEP(take_census(stack, ground, stride, &few, error));
     look.step_along = look.step_across = 1;
     CF_STEP(try_look(stack, ground, look, stride, &few, error));
+
     look.mixed = true;
     CF_STEP(try_look(stack, ground, look, stride, &few, error));
     if (ground->look.ring_most > 0) {
@@ -208,7 +219,8 @@ static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c
 {
     CF_TRY(take_census(stack, ground, 1, c, error));
     CF_TRY(adapt(stack, ground, c, error));
-    if (leaves_much(c) || stack->count < 3)
+    /* Ghosts of objects in the background spoil their rims, even if they are found. */
+    if (explains_less(c, (1 + EXPLAINED) / 2) || stack->count < 3)
         CF_TRY(try_still(stack, ground, c, error));
     CF_TRY(try_blurred(stack, ground, c, error));
     if (leaves_much(c) || ground->look.contrast < FAINT * ground->noise / ground->level)

@@ -313,16 +313,18 @@ static wall wall_from(const section *s, int start, int side)
     return darkness_from(s, start, side);
 }
 
-/* A place inside the bore: amid the movement, else between the middle two lines. */
-static int place_in_bore(const section *s)
+/* A place inside the bore: with this share of the movement above it, else between the middle two
+ * lines. */
+static int place_in_bore(const section *s, float share)
 {
     float total = 0, sum = 0;
     for (int i = 0; i < s->count; i++)
         total += s->moving[i];
-    if (total > s->stack->level)
-        for (int i = 0; i < s->count; i++)
-            if ((sum += s->moving[i]) >= total / 2)
-                return i;
+    for (int i = 0; total > s->stack->level && i < s->count; i++) {
+        sum += s->moving[i];
+        if (sum >= share * total)
+            return i;
+    }
     float *lines = s->spare;
     int count = 0;
     for (int i = 0; i < s->count; i++)
@@ -336,8 +338,9 @@ static int place_in_bore(const section *s)
 
 static cf_status choose_walls(const section *s, cf_channel *channel, cf_error *error)
 {
-    int start = place_in_bore(s);
-    wall top = wall_from(s, start, -1), bottom = wall_from(s, start, 1);
+    /* Objects that touch leave a dark line of their own, amid the movement. */
+    wall top = wall_from(s, place_in_bore(s, 0.25F), -1),
+         bottom = wall_from(s, place_in_bore(s, 0.75F), 1);
     if (!(bottom.centre - top.centre > top.width + bottom.width))
         return no_walls(error);
     channel->x = (s->stack->width - 1) / 2.0;

@@ -23,6 +23,11 @@ static const double FOLLOWING = 0.25;
 /* A track keeps time if it moves this far in a frame, to this share of a step. */
 static const double TIMEKEEPER_PX = 1.5, ON_TIME = 0.12;
 
+/* Its vote is halved by a miss of this many pixels plus this share of a step. */
+static const double PUNCTUAL_PX = 0.3, PUNCTUAL = 0.015;
+/* The steps of a new track differ by no more than this many pixels plus this share. */
+static const double EVEN_PX = 2, EVEN = 0.1;
+
 typedef struct {
     cf_mark last; /* with the running mean of the radius */
     double speed, sideways;
@@ -37,6 +42,7 @@ typedef struct {
 
 typedef struct {
     cf_tracking *tracking;
+    const cf_pace *paces;
     track *tracks;
     claim *claims;
     long count, room, claim_room;
@@ -52,19 +58,40 @@ static double expect(const cf_tracking *t, const track *one, double tick, cf_mar
     return one->speed * wait;
 }
 
-/* How many tracks that were seen in `previous` have a sighting on time in `frame`, were it at
- * `tick`. Near misses count for a little less, which decides between members of a train. */
+static const cf_pace *pace_of(const linker *l, const cf_mark *mark)
+{
+    const cf_pace *pace = l->paces;
+    while (mark->radius > pace->radius_most)
+        pace++;
+    return pace;
+}
+
+/* 1 if the track has a sighting right on time in `frame`, were that at `tick`. A near miss counts
+ * for less, which decides between the members of a train. */
+static double vote(const cf_tracking *t, const track *one, long frame, double tick)
+{
+    cf_mark expected;
+    double travel = expect(t, one, tick, &expected), step = fabs(one->speed);
+    const cf_mark *mark = cf_best_match(t, frame, &expected, travel);
+    if (step < TIMEKEEPER_PX || !mark || fabs(mark->z - expected.z) > ON_TIME * step)
+        return 0;
+    return 1 / (1 + cf_square((mark->z - expected.z) / (PUNCTUAL_PX + PUNCTUAL * step)) +
+                cf_square((mark->radius - expected.radius) / PUNCTUAL_PX));
+}
+
+/* The votes of all that was seen in `previous`. */
 static double on_time(const linker *l, long previous, long frame, double tick)
 {
+    const cf_tracking *t = l->tracking;
     double votes = 0;
-    for (const track *one = l->tracks; one < l->tracks + l->count; one++) {
-        if (one->last.frame != previous || fabs(one->speed) < TIMEKEEPER_PX)
-            continue;
-        cf_mark expected;
-        double travel = expect(l->tracking, one, tick, &expected);
-        const cf_mark *mark = cf_best_match(l->tracking, frame, &expected, travel);
-        if (mark && fabs(mark->z - expected.z) < ON_TIME * fabs(one->speed))
-            votes += 1 - 0.5 * sqrt(cf_mismatch(&expected, mark, 0));
+    for (long k = 0; k < l->count; k++)
+        if (l->tracks[k].last.frame == previous)
+            votes += vote(t, &l->tracks[k], frame, tick);
+    for (long i = t->first[previous]; i < t->first[previous + 1]; i++) {
+        const cf_mark *mark = &t->marks[i];
+        if (mark->track < 0 && cf_mark_counts(mark) && pace_of(l, mark)->uniform)
+            votes +=
+                vote(t, &(track){.last = *mark, .speed = pace_of(l, mark)->speed}, frame, tick);
     }
     return votes;
 }
@@ -78,8 +105,8 @@ static int lateness(const linker *l, long frame)
     if (previous < 0 ||
         fabs(t->ticks[frame] - t->ticks[previous] - (double)(frame - previous)) > 0.3)
         return 0;
-    double punctual = on_time(l, previous, frame, t->ticks[frame]), most = 3 * punctual;
-    if (2 * punctual > (double)(t->first[previous + 1] - t->first[previous]))
+    double punctual = on_time(l, previous, frame, t->ticks[frame]), most = fmax(2 * punctual, 0.2);
+    if (punctual > 0.6 * (double)(t->first[previous + 1] - t->first[previous]))
         return 0;
     int best = 0;
     for (int late = (int)fmax((double)(previous - frame), -MISSING_MOST); late <= MISSING_MOST;
@@ -162,7 +189,7 @@ static double chain_cost(const cf_tracking *t, const cf_mark *a, const cf_mark *
         double travel = speed * (t->ticks[frame] - t->ticks[last->frame]);
         expected.z += travel;
         last = cf_best_match(t, frame, &expected, travel);
-        if (!last)
+        if (!last || fabs(last->z - expected.z) > EVEN_PX + EVEN * fabs(travel))
             return INFINITY;
         third = third ? third : last;
     }
@@ -173,7 +200,7 @@ static double chain_cost(const cf_tracking *t, const cf_mark *a, const cf_mark *
 static double starting_speed(const cf_tracking *t, const cf_mark *a, const cf_pace *pace)
 {
     long frame = cf_next_frame(t, a->frame, 1);
-    double least = INFINITY, best = NAN;
+    double least = pace->unlikeness_most, best = NAN;
     for (long i = frame < 0 ? 0 : t->first[frame]; frame >= 0 && i < t->first[frame + 1]; i++) {
         const cf_mark *b = &t->marks[i];
         cf_mark moved = *a;
@@ -190,14 +217,12 @@ static double starting_speed(const cf_tracking *t, const cf_mark *a, const cf_pa
     return best;
 }
 
-static bool start_tracks(linker *l, const cf_pace *paces, long frame)
+static bool start_tracks(linker *l, long frame)
 {
     cf_tracking *t = l->tracking;
     for (cf_mark *mark = t->marks + t->first[frame]; mark < t->marks + t->first[frame + 1];
          mark++) {
-        const cf_pace *pace = paces;
-        while (mark->radius > pace->radius_most)
-            pace++;
+        const cf_pace *pace = pace_of(l, mark);
         if (mark->track >= 0 || !cf_mark_counts(mark) || pace->chain == 0)
             continue;
         double speed = starting_speed(t, mark, pace);
@@ -216,7 +241,7 @@ cf_status cf_link(cf_tracking *t, const cf_pace *paces, bool mend_clock, cf_erro
 {
     /* Chains look ahead, so the ticks of that many frames must always be mended already. */
     const long ahead = 4 * UNUSUAL_CHAIN;
-    linker l = {.tracking = t};
+    linker l = {.tracking = t, .paces = paces};
     double shift = 0;
     long mended = 0;
     bool ok = true;
@@ -234,8 +259,10 @@ cf_status cf_link(cf_tracking *t, const cf_pace *paces, bool mend_clock, cf_erro
         shift += late;
         t->dropped_frames += late > 0 ? late : 0;
         t->repeats[frame] = late < 0 && late == cf_next_frame(t, frame, -1) - frame;
+        /* A copy may or may not have taken the place of a frame; only a running track tells. */
+        bool unsure = mend_clock && frame + 1 < t->frames && t->repeats[frame + 1];
         if (!t->repeats[frame])
-            ok = continue_tracks(&l, frame) && start_tracks(&l, paces, frame);
+            ok = continue_tracks(&l, frame) && (unsure || start_tracks(&l, frame));
     }
     free(l.tracks);
     free(l.claims);

@@ -31,6 +31,14 @@ static const double V_LEAST = 0.85, V_MOST = 2.1;
 static const double LEFTWARD_ODDS = 1.7;
 /* Speeds are usual within this share of the typical one beyond the range that was seen. */
 static const double USUAL_MARGIN = 0.15;
+/* Speeds are uniform if most lie within this share of each other. */
+static const double UNIFORM = 0.08;
+
+/* A triple may be this much more unlike than most, as when it is cut or covered: each of its three
+ * differences by five times. */
+static const double UNLIKE_MARGIN = 10;
+/* Beside objects that move this far in a frame, what has this share of their speed is stuck. */
+static const double MOVING_PX = 3, STANDING = 0.04;
 
 typedef struct {
     int sample;
@@ -232,9 +240,9 @@ static void settle(const cf_tracking *t, const rival *rivals, int count, cf_pace
     for (int k = 0; k < ties; k++)
         if (k == 0 || slowness(tied[k].speed) < slowness(pace->speed))
             pace->speed = tied[k].speed;
-    /* Nothing moves upstream, unless all hardly moves. */
-    pace->possible[0] = pace->speed > 2 * tolerance(0) ? 0 : -INFINITY;
-    pace->possible[1] = pace->speed < -2 * tolerance(0) ? 0 : INFINITY;
+    /* Nothing moves upstream or stands still, unless all hardly moves. */
+    pace->possible[0] = pace->speed > MOVING_PX ? STANDING * pace->speed : -INFINITY;
+    pace->possible[1] = pace->speed < -MOVING_PX ? STANDING * pace->speed : INFINITY;
     for (int k = 0; k < count; k++) {
         double middle = (rivals[k].speed + pace->speed) / 2;
         if (rivals[k].speed < pace->speed)
@@ -247,12 +255,16 @@ static void settle(const cf_tracking *t, const rival *rivals, int count, cf_pace
 static void set_usual(const evidence *e, cf_pace *pace)
 {
     const triple *best[SAMPLES];
-    double speeds[SAMPLES], margin = tolerance(0) + USUAL_MARGIN * fabs(pace->speed);
+    double speeds[SAMPLES], unlikeness[SAMPLES],
+        margin = tolerance(0) + USUAL_MARGIN * fabs(pace->speed);
     int count = 0;
     best_within(e, pace->possible[0], pace->possible[1], best);
     for (int k = 0; k < e->sample_count; k++)
         if (best[k])
-            speeds[count++] = best[k]->speed;
+            unlikeness[count] = best[k]->unlikeness, speeds[count++] = best[k]->speed;
+    pace->unlikeness_most = cf_quantile(unlikeness, count, 0.9) + UNLIKE_MARGIN;
+    pace->uniform = cf_quantile(speeds, count, 0.9) - cf_quantile(speeds, count, 0.1) <
+                    UNIFORM * fabs(pace->speed);
     pace->usual[0] = fmin(cf_quantile(speeds, count, 0.04), pace->speed) - margin;
     pace->usual[1] = fmax(cf_quantile(speeds, count, 0.96), pace->speed) + margin;
 }
@@ -323,8 +335,15 @@ cf_status cf_find_paces(cf_tracking *t, cf_pace paces[CF_PACES_MOST], cf_error *
         take_samples(&e, k ? bounds[k - 1] : 0, bounds[k], cut_too);
         paces[k] = (cf_pace){0};
         ok = find_pace(&e, &paces[k]);
-        if (paces[k].chain < paces[main].chain)
+        bool standing = paces[k].chain > 0 && fabs(paces[main].speed) > MOVING_PX &&
+                        fabs(paces[k].speed) < STANDING * fabs(paces[main].speed);
+        for (cf_mark *mark = t->marks; standing && mark < t->marks + t->count; mark++)
+            mark->stuck |= mark->radius > (k ? bounds[k - 1] : 0) && mark->radius <= bounds[k];
+        if (paces[k].chain < paces[main].chain || standing) {
             paces[k] = paces[main];
+            paces[k].unlikeness_most = INFINITY;
+            paces[k].uniform = false;
+        }
         paces[k].radius_most = bounds[k];
         if (t->direction == 0 && paces[k].chain > 0)
             t->direction = paces[k].speed < 0 ? -1 : 1;

@@ -146,13 +146,12 @@ cf_status cf_track(cf_tracking *t, cf_error *error)
     find_stuck(t);
     take_out_repeats(t);
     CF_STEP(cf_find_paces(t, paces, error));
-    double end = t->ticks[t->frames - 1];
+
     CF_STEP(cf_link(t, paces, true, error));
     /* Tracks could not start across the faults in the clock that are now mended. */
-    if (t->dropped_frames > 0 || t->ticks[t->frames - 1] != end) {
-        take_out_repeats(t);
+    take_out_repeats(t);
+    if (t->dropped_frames > 0 || t->repeated_frames > 0)
         CF_STEP(cf_link(t, paces, false, error));
-    }
 done:
     free(t->first);
     free(t->repeats);

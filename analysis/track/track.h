@@ -61,8 +61,10 @@ typedef struct {
     double radius_most;
     double speed;
     double usual[2], possible[2]; /* least and greatest */
+    double unlikeness_most;       /* of the sightings that start a track */
     int chain;                    /* sightings that start a track; 0 if nothing can be linked */
     bool ambiguous;
+    bool uniform; /* all move so nearly at `speed` that a lone sighting keeps time */
 } cf_pace;
 
 enum {

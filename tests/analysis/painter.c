@@ -80,17 +80,17 @@ static double bell(double distance, double width)
     return fabs(distance) < 5 * width ? exp(-cf_square(distance / width) / 2) : 0;
 }
 
-static void paint_channel(const test_painting *p, double dx, double dy, float *picture)
+static void paint_channel(const test_painting *p, double dy, float *picture)
 {
     double cos_tilt = 1 / hypot(1, p->slope);
     for (int y = 0; y < p->height; y++)
         for (int x = 0; x < p->width; x++) {
-            double beyond = fabs(y - dy - axis_at(p, x - dx)) * cos_tilt - p->bore / 2;
+            double beyond = fabs(y - dy - axis_at(p, x)) * cos_tilt - p->bore / 2;
             picture[y * p->width + x] = (float)(1 - p->wall_depth * bell(beyond, p->wall_width) -
                                                 p->glass_depth * bell(beyond - 14, 1.5));
         }
     for (int k = 1; k <= p->dust; k++) {
-        double x = fmod(k * M_SQRT2, 1) * p->width + dx, y = fmod(k * M_PI * 7, 1) * p->height + dy;
+        double x = fmod(k * M_SQRT2, 1) * p->width, y = fmod(k * M_PI * 7, 1) * p->height + dy;
         for (int row = cf_max((int)y - 9, 0); row < cf_min((int)y + 10, p->height); row++)
             for (int i = cf_max((int)x - 9, 0); i < cf_min((int)x + 10, p->width); i++)
                 picture[row * p->width + i] *= (float)(1 - 0.3 * bell(hypot(i - x, row - y), 1.8));
@@ -100,12 +100,12 @@ static void paint_channel(const test_painting *p, double dx, double dy, float *p
 static void paint_frame(const test_painting *p, const body *bodies, int count, int frame,
                         float *picture)
 {
-    double dx = p->drift_along * sin(frame / 7.0), dy = p->drift_across * cos(frame / 5.0);
+    double dy = p->drift_across * cos(frame / 5.0);
     double cos_tilt = 1 / hypot(1, p->slope);
-    paint_channel(p, dx, dy, picture);
+    paint_channel(p, dy, picture);
     for (const body *b = bodies; b < bodies + count; b++) {
         double x = (b->start + p->speed * frame) * cos_tilt;
-        paint_body(p, x + dx + b->offset * p->slope * cos_tilt,
+        paint_body(p, x + b->offset * p->slope * cos_tilt,
                    axis_at(p, x) + dy - b->offset * cos_tilt, b->radius, picture);
     }
     require(cf_image_blur((cf_image){picture, p->width, p->height}, p->blur), "out of memory");

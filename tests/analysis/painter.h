@@ -29,7 +29,7 @@ typedef struct {
     double rim_width, rim_depth, interior;
     bool subtracts;
     double blur, noise, level;
-    double drift_along, drift_across; /* amplitudes; the dust moves with the channel */
+    double drift_across; /* its amplitude; the dust moves with the channel */
     int dust;
 } test_painting;
 
