@@ -12,7 +12,8 @@ typedef enum {
     CF_ACCURACY_FINE = 2
 } cf_accuracy;
 
-/* One object in its tube. Start from cf_case_default(). A bead has lambda = INFINITY. */
+/* One object in its tube. Start from cf_case_default(). A bead has lambda = INFINITY, and ignores
+ * phi and Ca. A clean bubble has lambda = 0, and ignores phi. eps may be negative. */
 typedef struct {
     double d, eps, lambda, phi, Re, Ca, L;
     cf_accuracy accuracy;
@@ -48,7 +49,8 @@ CF_API cf_status cf_model_correlation(const cf_case *problem, double *V, bool *i
 
 /* Solves, and keeps the results in `cache_folder` unless that is NULL. PETSc and MPI start at the
  * first solve that is not cached. A result depends on its case alone, not on earlier calls.
- * PETSc is not thread-safe: solve on one thread of a process. The caller frees it. */
+ * PETSc is not thread-safe: solve on one thread of a process. A program that uses MPI or PETSc
+ * itself must start them before that solve. The caller frees it. */
 typedef struct cf_solver cf_solver;
 CF_API cf_status cf_solver_create(const char *cache_folder, cf_solver **solver, cf_error *error);
 CF_API void cf_solver_free(cf_solver *solver);

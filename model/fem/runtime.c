@@ -9,6 +9,15 @@
 
 #include "common/fail.h"
 
+/* Open MPI's start-up leaks from plug-ins that it has unloaded by the time of the report, so a
+ * suppression file would have no name to match. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define IGNORING_LEAKS(statement) (__lsan_disable(), (statement), __lsan_enable())
+#else
+#define IGNORING_LEAKS(statement) (statement)
+#endif
+
 /* A lone process needs no helper daemon, no network and no survey of the hardware. Looking for them
  * takes Open MPI longer than most solves. */
 static const char *const LONE_PROCESS[][2] = {
@@ -115,8 +124,9 @@ cf_status cf_runtime_enter(cf_runtime *runtime, cf_error *error)
         return cf_fail(error, CF_CANNOT_RUN,
                        "MPI has been stopped in this process and cannot start again: solve before "
                        "MPI_Finalize or PetscFinalize");
-    if ((!started && !start_mpi()) || (!PetscInitializeCalled && !start_petsc()) ||
-        PetscPushErrorHandler(PetscReturnErrorHandler, NULL) != 0)
+    bool is_ready;
+    IGNORING_LEAKS(is_ready = (started || start_mpi()) && (PetscInitializeCalled || start_petsc()));
+    if (!is_ready || PetscPushErrorHandler(PetscReturnErrorHandler, NULL) != 0)
         return cf_fail(error, CF_CANNOT_RUN,
                        "PETSc could not start: check that it and MPI are installed");
     runtime->blas_threads = openblas_get_num_threads();
