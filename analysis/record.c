@@ -12,7 +12,7 @@
 static const char FILE_NAME[] = "measurement.state";
 
 enum {
-    FORMAT_VERSION = 2,
+    FORMAT_VERSION = 1,
     PARTS = 4
 };
 
