@@ -77,27 +77,21 @@ static const char *status_of(const cf_plan_row *row)
 
 static cf_status list_rows(cf_job *job, cf_error *error)
 {
-    cf_results *results = NULL;
-    cf_status status;
-    CF_STEP(cf_results_create(job->plan.count, &results, error));
+    CF_TRY(cf_results_create(job->plan.count, &job->results, error));
     for (const cf_plan_row *row = job->plan.rows; row < job->plan.rows + job->plan.count; row++)
-        CF_STEP(cf_results_add(results,
-                               &(cf_result_row){.name = row->name,
-                                                .series = cf_settings_text(row->settings, "series"),
-                                                .n_objects = -1,
-                                                .d = NAN,
-                                                .eps = NAN,
-                                                .V = NAN,
-                                                .V_model = NAN,
-                                                .z = NAN,
-                                                .status = status_of(row),
-                                                .failed = row->faults != NULL},
-                               error));
-    job->results = results;
-    results = NULL;
-done:
-    cf_results_free(results);
-    return status;
+        CF_TRY(cf_results_add(job->results,
+                              &(cf_result_row){.name = row->name,
+                                               .series = cf_settings_text(row->settings, "series"),
+                                               .n_objects = -1,
+                                               .d = NAN,
+                                               .eps = NAN,
+                                               .V = NAN,
+                                               .V_model = NAN,
+                                               .z = NAN,
+                                               .status = status_of(row),
+                                               .failed = row->faults != NULL},
+                              error));
+    return CF_OK;
 }
 
 static cf_status check(cf_job *job, cf_error *error)

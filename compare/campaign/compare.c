@@ -2,6 +2,7 @@
 #include "capflow/compare.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "compare/campaign/job.h"
 
@@ -25,6 +26,13 @@ static cf_status read_cell(const cf_job *job, long index, const char *name, doub
     return cf_plan_add_fault(&job->plan.rows[index], &fault, error);
 }
 
+/* Why a run could not measure the row, which says more than that d is missing. */
+static const char *earlier_failure(const cf_table *table, long index)
+{
+    const char *status = cf_table_text(table, index, cf_table_find(table, "status"));
+    return cf_table_is_comparison(table) && *status && strcmp(status, "ok") != 0 ? status : NULL;
+}
+
 static cf_status add_row(cf_job *job, long index, cf_error *error)
 {
     cf_measurement row = cf_plan_measurement(&job->plan, index);
@@ -40,6 +48,8 @@ static cf_status add_row(cf_job *job, long index, cf_error *error)
     CF_TRY(read_cell(job, index, "n_objects", 0, &objects, error));
     size->n_objects = objects <= MOST_OBJECTS ? lround(objects) : -1;
     row.failure = job->plan.rows[index].faults;
+    if (!row.failure && isnan(size->d) && size->n_objects != 0)
+        row.failure = earlier_failure(job->plan.table, index);
     return cf_job_add(job, row, error);
 }
 

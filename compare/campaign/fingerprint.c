@@ -33,9 +33,11 @@ static cf_status add_file(void *user, const char *path, cf_error *error)
         return cf_fail(error, CF_BAD_FILE, "cannot open %s: %s; check the path", path,
                        strerror(errno));
     const char *place = past_common_folders(real, self->folder);
-    int64_t facts[] = {about.st_size, about.st_mtim.tv_sec, about.st_mtim.tv_nsec};
+    char facts[80];
+    snprintf(facts, sizeof facts, "%lld %lld.%09ld", (long long)about.st_size,
+             (long long)about.st_mtim.tv_sec, about.st_mtim.tv_nsec);
     self->print->hash = cf_hash(self->print->hash, place, strlen(place) + 1);
-    self->print->hash = cf_hash(self->print->hash, facts, sizeof facts);
+    self->print->hash = cf_hash(self->print->hash, facts, strlen(facts));
     self->print->bytes += (double)about.st_size;
     return CF_OK;
 }

@@ -25,9 +25,10 @@ cf_status cf_job_lead(cf_job *job, const cf_task_kind *const *kinds, cf_job_body
     cf_folder_close(&job->folder);
     cf_comparison_free(job->comparison);
     cf_plan_free(&job->plan);
+    bool wanted = results && job->results && job->results->count == job->results->room;
     if (results)
-        *results = job->results;
-    else
+        *results = wanted ? job->results : NULL;
+    if (!wanted)
         cf_results_free(job->results);
     return status;
 }
@@ -59,31 +60,25 @@ cf_status cf_job_write(cf_job *job, cf_error *error)
     CF_TRY(cf_pool_check(job->pool, error));
     CF_TRY(cf_comparison_write(job->comparison, job->output, job->settings, job->monitor, error));
     long count = cf_comparison_rows(job->comparison);
-    cf_results *results = NULL;
-    cf_status status;
-    CF_STEP(cf_results_create(count, &results, error));
+    CF_TRY(cf_results_create(count, &job->results, error));
     for (long i = 0; i < count; i++) {
         cf_outcome row = cf_comparison_outcome(job->comparison, i);
-        CF_STEP(cf_results_add(results,
-                               &(cf_result_row){.name = row.name,
-                                                .series = row.series,
-                                                .n_objects = row.n_objects,
-                                                .d = row.d,
-                                                .eps = row.eps,
-                                                .V = row.V,
-                                                .V_model = row.V_model,
-                                                .z = row.z,
-                                                .model = row.model,
-                                                .verdict = row.verdict,
-                                                .status = row.status,
-                                                .failed = row.failed},
-                               error));
+        CF_TRY(cf_results_add(job->results,
+                              &(cf_result_row){.name = row.name,
+                                               .series = row.series,
+                                               .n_objects = row.n_objects,
+                                               .d = row.d,
+                                               .eps = row.eps,
+                                               .V = row.V,
+                                               .V_model = row.V_model,
+                                               .z = row.z,
+                                               .model = row.model,
+                                               .verdict = row.verdict,
+                                               .status = row.status,
+                                               .failed = row.failed},
+                              error));
     }
-    job->results = results;
-    results = NULL;
-done:
-    cf_results_free(results);
-    return status;
+    return CF_OK;
 }
 
 /* A missing setting gives many rows the same status, which is then said once. */

@@ -11,6 +11,7 @@ cf_status cf_results_create(long room, cf_results **results, cf_error *error)
     *results = calloc(1, sizeof(cf_results) + (size_t)room * sizeof(cf_result_row));
     if (!*results)
         return cf_no_memory(error);
+    (*results)->room = room;
     (*results)->rows = (cf_result_row *)(*results + 1);
     return CF_OK;
 }

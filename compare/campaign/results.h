@@ -6,7 +6,7 @@
 
 struct cf_results {
     cf_result_row *rows;
-    long count, failures, measured, reused;
+    long count, room, failures, measured, reused;
 };
 
 cf_status cf_results_create(long room, cf_results **results, cf_error *error);

@@ -110,6 +110,13 @@ static void bad_rows_stop_nothing_else(void **state)
     assert_relative(test_cell_number(out, 4, "V"), 2 * 1.45, 0.005);
     assert_contains(run.err, "3030");
 
+    /* Comparing the results again changes nothing, not even the reasons. */
+    test_expect(3, "capflow compare deep/mixed/comparison.csv -o again --models correlation");
+    for (int i = 0; i < CF_COUNT(statuses); i++) {
+        assert_string_equal(test_cell("again", i, "status"), test_cell(out, i, "status"));
+        assert_string_equal(test_cell("again", i, "z"), test_cell(out, i, "z"));
+    }
+
     /* No name leaves the folder, or takes another's place. */
     assert_string_equal(test_expect(0, "ls -A deep").out, "mixed\n");
     assert_string_equal(test_expect(0, "LC_ALL=C ls -A deep/mixed/recordings").out,
