@@ -29,12 +29,11 @@ struct cf_condensed {
     Vec right, left;
 };
 
-double cf_condensed_bytes(const cf_space *space, int count)
+double cf_condensed_bytes(int degree, int count)
 {
-    double degree = space->resolution.degree, edge = 12 * degree * count;
-    double inner = 4 * (degree - 1) * (degree - 1) * count;
+    double edge = 12 * degree * count, inner = 4 * (degree - 1) * (degree - 1) * count;
     /* The skeleton and its factors hold about five times the entries of the elements' edges. */
-    return sizeof(double) * space->elements * (inner * (inner + 2 * edge) + 5 * edge * edge);
+    return sizeof(double) * (inner * (inner + 2 * edge) + 5 * edge * edge);
 }
 
 static bool is_on_edge(int n, int field, int i)

@@ -13,8 +13,8 @@ PetscErrorCode cf_condensed_create(const cf_space *space, int first, int count,
                                    cf_condensed **condensed);
 void cf_condensed_free(cf_condensed *condensed);
 
-/* About how many bytes that takes once it is factorised. */
-double cf_condensed_bytes(const cf_space *space, int count);
+/* About how many bytes a factorised run takes for each element. */
+double cf_condensed_bytes(int degree, int count);
 
 /* Factorises several runs about one state. A singular one makes its solves give NANs. */
 PetscErrorCode cf_condensed_factorise(cf_condensed **runs, int count, cf_system *system,

@@ -116,18 +116,19 @@ static cf_status climb(cf_rung *rung, task *job, cf_error *error)
 {
     const cf_case *problem = &job->problem;
     cf_plan plan = cf_plan_for(problem);
-    cf_resolution resolution = cf_plan_first_rung(problem);
-    cf_outcome outcome;
+    cf_resolution next = cf_plan_first_rung(problem);
     double misfit = INFINITY, last_reach = -1;
     bool has_results = false;
-    for (;; resolution = cf_plan_next_rung(problem, &rung->flow.system->space, rung->flow.state)) {
+    for (;;) {
         double results[CF_RESULTS], before = job->allowance;
-        if (!cf_rung_move(rung, &resolution))
+        int degree = next.degree;
+        if (!cf_rung_move(rung, &next))
             return cf_no_memory(error);
-        outcome = cf_rung_solve(rung, problem, &job->allowance);
+        cf_outcome outcome = cf_rung_solve(rung, problem, &job->allowance);
         if (outcome == CF_NEWTON_CONVERGED)
             outcome = measure(rung, job, results);
-        bool is_last = resolution.degree == plan.most_degree;
+        next = cf_plan_next_rung(problem, &rung->flow.system->space, rung->flow.state);
+        bool is_last = degree == plan.most_degree || !cf_newton_fits(&next, 1);
         if (outcome == CF_NEWTON_CONVERGED) {
             if (has_results)
                 misfit = cf_plan_estimate(problem, job->results, results, job->errors);
@@ -135,9 +136,12 @@ static cf_status climb(cf_rung *rung, task *job, cf_error *error)
             has_results = true;
             /* The next rung would take some three times the work. */
             is_last |= misfit <= WORST_REPORTED && job->allowance < 3 * (before - job->allowance);
-            if ((misfit <= plan.strictness && resolution.degree >= plan.least_degree) ||
+            if ((misfit <= plan.strictness && degree >= plan.least_degree) ||
                 (is_last && misfit <= WORST_REPORTED))
                 return CF_OK;
+        } else if (outcome == CF_NEWTON_EXHAUSTED && rung->reach == 1 && misfit <= WORST_REPORTED) {
+            /* The rung below stands, and this one holds its solution. */
+            return CF_OK;
         } else {
             is_last |= outcome == CF_NEWTON_EXHAUSTED || outcome == CF_NEWTON_NO_MEMORY ||
                        (rung->reach < PROMISING_GAIN * last_reach && last_reach < 1);

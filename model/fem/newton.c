@@ -30,7 +30,7 @@ static const double ROUNDING_FLOOR = 1e-6;
 /* A step that must be cut to less than this is heading for a shape that cannot be. */
 static const double LEAST_SHARE = 0.02;
 /* Of the factorisation, which keeps the process under 2 GB. */
-static const double MOST_BYTES = 1.2e9;
+static const double MOST_BYTES = 1e9;
 /* The work for each unknown, with runs of one mode. */
 static const double ITERATION_WORK = 2e-7, FACTORISATION_WORK = 8e-6;
 
@@ -174,6 +174,15 @@ static PetscErrorCode limit_step(SNESLineSearch search, Vec unknowns, Vec step, 
     return VecScale(step, self->share);
 }
 
+bool cf_newton_fits(const cf_resolution *resolution, int width)
+{
+    const cf_grid *grid = &resolution->grid;
+    int elements = (grid->core + grid->ring) * (2 * grid->cap + grid->flank) +
+                   (2 * grid->tail + 1) * grid->cap;
+    return cf_condensed_bytes(resolution->degree, width) * elements * resolution->modes / width <
+           MOST_BYTES;
+}
+
 /* Runs of about twice the width, or the same if those would not fit in memory. */
 static int wider(const cf_newton *self)
 {
@@ -181,7 +190,7 @@ static int wider(const cf_newton *self)
     int modes = space->resolution.modes - self->first;
     int runs = (modes + 2 * self->width) / (2 * self->width + 1);
     int width = self->width == 1 ? PetscMin(2, modes) : (modes + runs - 1) / runs;
-    return cf_condensed_bytes(space, width) * modes / width < MOST_BYTES ? width : self->width;
+    return cf_newton_fits(&space->resolution, width) ? width : self->width;
 }
 
 /* Decides from the last linear solve whether the factorisation has had its day. */

@@ -22,6 +22,9 @@ void cf_newton_free(cf_newton *newton);
 /* How many modes are factorised together. It starts as given, and grows if GMRES is slow. */
 int cf_newton_width(const cf_newton *newton);
 
+/* Whether a factorisation of that width keeps the process under 2 GB. */
+bool cf_newton_fits(const cf_resolution *resolution, int width);
+
 /* Improves `state` until its relative error is about `tolerance`, and spoils it on failure. The
  * work done is taken from `allowance`. It is counted and not timed, so that results repeat; a unit
  * is roughly a second. */

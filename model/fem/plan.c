@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* How far two rungs may differ at normal accuracy: in V, and as a share of the other two. The finer
- * rung is typically ten times closer than that. */
+ * rung is typically twenty times closer than that. */
 static const double GOOD_ENOUGH[CF_RESULTS] = {3e-4, 5e-3, 5e-3};
 
 /* Two rungs can agree in one result by chance, so none claims less than this share of the worst
@@ -13,6 +13,9 @@ static const double SHARED_ERROR = 0.3;
 
 /* What rounding and the stand-ins for lambda = 0 and infinity leave, in the same units. */
 static const double LEAST_ERROR = 0.01;
+
+/* The noise in a force, times d^2. It matters once Re and Ca are below 1e-7. */
+static const double FORCE_ROUNDING = 2e-9;
 
 /* A mode this much weaker than mode 1 changes no result. */
 static const double NEGLIGIBLE_MODE = 1e-4;
@@ -128,9 +131,11 @@ double cf_plan_estimate(const cf_case *problem, const double *coarse, const doub
 {
     /* extra_dp and the force pass through zero, so their usual sizes are added to the scales. */
     double d = problem->d, eps = problem->eps;
+    double rounding = FORCE_ROUNDING / (d * d);
     double scales[CF_RESULTS] = {
         1, fabs(fine[CF_RESULT_DP]) + d * d * d * (8 * d * d + 100 * eps * eps),
-        fabs(fine[CF_RESULT_FORCE]) + usual_force(problem)};
+        fabs(fine[CF_RESULT_FORCE]) + usual_force(problem) +
+            rounding / GOOD_ENOUGH[CF_RESULT_FORCE]};
     bool has_force = problem->Re > 0 || problem->Ca > 0;
     double worst = 0;
     for (int i = 0; i < CF_RESULTS; i++) {
@@ -141,6 +146,7 @@ double cf_plan_estimate(const cf_case *problem, const double *coarse, const doub
     for (int i = 0; i < CF_RESULTS; i++)
         errors[i] =
             fmax(errors[i], fmax(SHARED_ERROR * worst, LEAST_ERROR) * GOOD_ENOUGH[i] * scales[i]);
+    errors[CF_RESULT_FORCE] = fmax(errors[CF_RESULT_FORCE], rounding);
     /* Stokes flow around a sphere is reversible, so whatever force is found is error. */
     if (!has_force)
         errors[CF_RESULT_FORCE] = fmax(errors[CF_RESULT_FORCE], fabs(fine[CF_RESULT_FORCE]));

@@ -39,7 +39,8 @@ bool cf_rung_move(cf_rung *rung, const cf_resolution *resolution)
 {
     cf_stage next;
     /* Wider runs cost too much to be chosen on a coarser rung's word. */
-    int width = rung->flow.newton && cf_newton_width(rung->flow.newton) > 1 ? 2 : 1;
+    bool was_wide = rung->flow.newton && cf_newton_width(rung->flow.newton) > 1;
+    int width = was_wide && cf_newton_fits(resolution, 2) ? 2 : 1;
     if (!create_stage(&next, resolution, 0, width))
         return false;
     if (rung->flow.system)

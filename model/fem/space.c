@@ -169,7 +169,8 @@ void cf_space_transfer(const cf_space *from, const double *state, const cf_space
 {
     /* Velocities are interpolated at the new nodes; Legendre coefficients carry over. */
     int n = to->basis.nodes;
-    double lagrange[CF_MAX_NODES][CF_MAX_NODES], identity[CF_MAX_NODES][CF_MAX_NODES] = {{0}};
+    double lagrange[CF_MAX_NODES][CF_MAX_NODES] = {{0}};
+    double identity[CF_MAX_NODES][CF_MAX_NODES] = {{0}};
     for (int a = 0; a < n; a++) {
         cf_basis_evaluate(&from->basis, CF_LAGRANGE, to->basis.node[a], lagrange[a]);
         identity[a][a] = 1;
