@@ -146,6 +146,10 @@ double cf_plan_estimate(const cf_case *problem, const double *coarse, const doub
     for (int i = 0; i < CF_RESULTS; i++)
         errors[i] =
             fmax(errors[i], fmax(SHARED_ERROR * worst, LEAST_ERROR) * GOOD_ENOUGH[i] * scales[i]);
+    /* Close to contact a draft's two rungs can both miss the film, and agree. */
+    double clearance = 1 - fabs(eps) / ((1 - d) / 2);
+    for (int i = 0; problem->accuracy == CF_ACCURACY_DRAFT && i < CF_RESULTS; i++)
+        errors[i] *= fmax(1, 0.1 / clearance);
     errors[CF_RESULT_FORCE] = fmax(errors[CF_RESULT_FORCE], rounding);
     /* Stokes flow around a sphere is reversible, so whatever force is found is error. */
     if (!has_force)
