@@ -82,7 +82,7 @@ void cf_album_layer(cf_album *album, cf_layer layer)
     page->traces[page->count++] = (cf_album_trace){.style = layer};
 }
 
-static bool can_show(double value, cf_axis axis)
+bool cf_can_show(double value, cf_axis axis)
 {
     return fabs(value) < LARGEST && (!axis.log || value > 1 / LARGEST);
 }
@@ -94,7 +94,7 @@ void cf_album_measured(cf_album *album, double x, double y, double x_err, double
     assert(album->count > 0 && album->pages[album->count - 1].count > 0);
     cf_album_page *page = &album->pages[album->count - 1];
     cf_album_trace *trace = &page->traces[page->count - 1];
-    bool shown = can_show(x, page->frame.x) && can_show(y, page->frame.y);
+    bool shown = cf_can_show(x, page->frame.x) && cf_can_show(y, page->frame.y);
     if (!shown && (trace->count == 0 || isnan(trace->points[trace->count - 1].x)))
         return;
     trace->points = grown(album, trace->points, trace->count, sizeof *trace->points);

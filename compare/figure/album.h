@@ -32,6 +32,9 @@ struct cf_album {
     bool out_of_memory;
 };
 
+/* Whether a value has a place on the axis. */
+bool cf_can_show(double value, cf_axis axis);
+
 void cf_write_figure_data(FILE *out, const cf_album_page *page);
 void cf_write_figure_script(FILE *out, const cf_album_page *page);
 

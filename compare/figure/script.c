@@ -119,7 +119,8 @@ static range axis_range(const cf_album_page *page, bool vertical)
     cf_axis axis = vertical ? page->frame.y : page->frame.x;
     range given = {axis.log ? log10(axis.min) : axis.min, axis.log ? log10(axis.max) : axis.max};
     bool fit = axis.min == 0 && axis.max == 0;
-    bool fit_min = fit || !isfinite(given.min), fit_max = fit || !isfinite(given.max);
+    bool fit_min = fit || !cf_can_show(axis.min, axis),
+         fit_max = fit || !cf_can_show(axis.max, axis);
     range r = data_range(page, vertical);
     r = (range){fit_min ? r.min : given.min, fit_max ? r.max : given.max};
     double size = fmax(fabs(r.min), fabs(r.max)), padding = PADDING * (r.max - r.min);

@@ -11,6 +11,7 @@
 static const double SAME_FLUIDS = 0.15;
 /* The sizes that curves reach, beyond which solves are slow or fail. */
 static const double SMALLEST = 0.05, LARGEST = 0.96;
+static const double LARGEST_PLUG = 5;
 /* How far curves go past the measured sizes, and the factor past the highest flow rate. */
 static const double OVERSHOOT = 0.05, FLOW_OVERSHOOT = 1.25;
 /* Distances below d_c at which the equilibrium is solved. It grows as their square root. */
@@ -24,6 +25,13 @@ enum {
     /* Curves are solved at rounded numbers, so that a small change in a row finds them cached. */
     CURVE_DIGITS = 3
 };
+
+/* Beyond any plug, a d or eps is a slip, such as a length in micrometres, and would squeeze the
+ * other rows into a corner of their figures. */
+static bool can_be_drawn(const cf_row *row)
+{
+    return row->measured.d > 0 && row->measured.d < LARGEST_PLUG && !(fabs(row->measured.eps) > 1);
+}
 
 static bool alike(double a, double b)
 {
@@ -92,7 +100,7 @@ static int number_pairs(const cf_comparison *c, long first, int *pair_of)
     int pairs = 0;
     for (long i = first; i < c->count; i++) {
         const cf_row *row = &c->rows[i];
-        if (isnan(row->measured.d) || strcmp(row->series, c->rows[first].series) != 0)
+        if (!can_be_drawn(row) || strcmp(row->series, c->rows[first].series) != 0)
             continue;
         int pair = 0;
         if (row->models && pairs <= MOST_PAIRS) {
@@ -138,7 +146,7 @@ cf_status cf_find_series(cf_comparison *comparison, cf_error *error)
     comparison->series = calloc(comparison->count + 1, sizeof *comparison->series);
     cf_status status = pair_of && comparison->series ? CF_OK : cf_no_memory(error);
     for (long i = 0; status == CF_OK && i < comparison->count; i++)
-        if (pair_of[i] == 0 && !isnan(comparison->rows[i].measured.d))
+        if (pair_of[i] == 0 && can_be_drawn(&comparison->rows[i]))
             status = split_name(comparison, i, pair_of, error);
     free(pair_of);
     return status;

@@ -133,6 +133,18 @@ static void a_series_is_one_pair_of_fluids(void **state)
     assert_false(cf_is_file(test_scratch("pairs/figures/series_trial-fluids-1_velocity.svg")));
 }
 
+static void wild_rows_do_not_spoil_the_figures(void **state)
+{
+    (void)state;
+    cf_measurement rows[] = {
+        test_row("sane", 0.5, 0, 1.7, beads()), test_row("um", 75, 0, 1.7, beads()),
+        test_row("um", 0.5, 20, 1.7, beads()), test_row("fast", 0.4, 0, 1e300, beads()),
+        test_row("vague", 0.4, 0.1, 1.5, beads())};
+    rows[4].measured.eps_err = rows[4].measured.d_err = 1e300;
+    assert_int_equal(test_compare(rows, CF_COUNT(rows), "wild"), 2);
+    assert_contains(test_output("wild", "figures/series_trial_velocity.gp"), "xrange [0.35:0.55]");
+}
+
 static const char *recording_folder(const char *name)
 {
     static const uint8_t PIXELS[16 * 16 * 3] = {255};
@@ -194,6 +206,7 @@ int main(void)
         cmocka_unit_test(users_text_stays_text),
         cmocka_unit_test(a_series_is_one_pair_of_fluids),
         cmocka_unit_test(a_recording_shows_its_classes_and_pictures),
+        cmocka_unit_test(wild_rows_do_not_spoil_the_figures),
         cmocka_unit_test(many_recordings_are_packed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
