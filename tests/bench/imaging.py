@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from timing import Bench, Command, Timing, print_table, race, run, target
 
 TUNING_FRAMES = 110
+RACING_FRAMES = 600  # enough that start-up does not decide which tuning is quickest
 LEAST_FOUND = 0.99  # a tuning that finds fewer is not a fair peer
 # Among tunings within this factor of the most accurate, the quickest is taken.
 ACCURACY_SLACK = 1.5
@@ -122,15 +123,16 @@ class Movie:
         """Searches the peer's parameters against the truth."""
         trials = []
         for tuning in GRIDS[method]:
-            timing = run(self.peer(method, tuning, TUNING_FRAMES))
-            score = self.score(read_rows(timing.output), TUNING_FRAMES)
+            output = run(self.peer(method, tuning, TUNING_FRAMES)).output
+            score = self.score(read_rows(output), TUNING_FRAMES)
             faults = max(0, LEAST_FOUND - score.found) + score.false / TUNING_FRAMES
-            trials.append((faults, math.hypot(score.radius_px, score.offset_px), timing, tuning))
-        fewest, least, _, best = min(trials, key=lambda trial: trial[:2])
+            trials.append((faults, math.hypot(score.radius_px, score.offset_px), tuning))
+        fewest, least, best = min(trials)
         if method == "contours":  # whose speed hardly depends on its threshold
             return best
-        good = [t for t in trials if t[0] == fewest and t[1] <= ACCURACY_SLACK * least]
-        return min(good, key=lambda trial: trial[2].cpu_s)[3]
+        good = [t[2] for t in trials if t[0] == fewest and t[1] <= ACCURACY_SLACK * least]
+        timings = race([self.peer(method, t, min(self.frames, RACING_FRAMES)) for t in good], 1)
+        return min(zip((timing.cpu_s for timing in timings), good))[1]
 
 
 SCORE_HEADER = ["Found", "False", "Radius, px", "Offset, px"]
