@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times a campaign of synthetic recordings, and reruns of it: campaign.sh FOLDER [COUNT [FLAGS...]].
+# Times a campaign of synthetic recordings, and a rerun of it: campaign.sh FOLDER [COUNT [FLAGS...]].
 # Needs capflow on the PATH, GNU time, and 9 MB a recording.
 set -euo pipefail
 mkdir -p "$1" && cd "$1"
@@ -43,5 +43,5 @@ rm -rf results cache
 timed check --check --viscosity 5 "$@"
 timed "first run" --viscosity 5 "$@"
 timed "nothing changed" --viscosity 5 "$@"
-timed "viscosity changed" --viscosity 6 "$@"
-du -sh results results/report.html
+du -sh results
+du -h results/report.html

@@ -42,8 +42,9 @@ static void impossible_rows_say_why(void **state)
                            "typo,0.5,0.1,fast,-1,0,\n"
                            "torn,0.5,0.1,1.6,,30,\n"
                            "blank,,0.1,1.6,,0,\n");
-    test_result run = test_expect(3, "capflow compare rows.csv -o rows --lambda 0.1 --Re 0 "
-                                     "--accuracy draft --models velocity,general");
+    test_result run =
+        test_expect(3, "capflow compare rows.csv -o rows --series one --lambda 0.1 --Re 0 "
+                       "--accuracy draft --models velocity,general");
     static const char *const causes[] = {"ok",    "d < 1",           "wall",
                                          "V_err", "no steady state", "d is not given"};
     for (int i = 0; i < CF_COUNT(causes); i++) {
