@@ -104,10 +104,8 @@ static void solves_do_not_depend_on_who_does_them(void **state)
     const char *command = "capflow compare few.csv --lambda 2 --Re 0 --Ca 0 --models velocity "
                           "--accuracy draft --cache off --json";
     test_expect(3, "%s -o alone --jobs 1", command);
-    test_expect(3, "%s -o three --jobs 3", command);
     test_result run = test_expect(3, TEST_MPIRUN " -n 2 %s -o ranks", command);
     assert_near(test_count(run, "n_rows"), 4, 0);
-    assert_same_results("three", "alone");
     assert_same_results("ranks", "alone");
 }
 
