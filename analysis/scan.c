@@ -15,9 +15,6 @@ enum {
     STRETCH_FRAMES = 32
 };
 
-/* A rim that is less well supported would smear the tally. */
-static const float TALLY_SUPPORT = 0.8F;
-
 typedef struct {
     cf_seen *seen;
     long count, room;
@@ -80,8 +77,7 @@ static cf_status scan_frame(worker *w, long index, stretch *into)
     for (const cf_rim *rim = finder->rims; rim < finder->rims + finder->count; rim++) {
         into->seen[into->count++] = (cf_seen){index, rim->outline, 0, rim->flags};
         int size = cf_tally_size(rim->outline.terms[0]);
-        if (index % survey->tally_stride[size] == 0 && !rim->flags &&
-            rim->support >= TALLY_SUPPORT && !survey->ground.look.mixed)
+        if (cf_tally_wants(&survey->plans[size], index, rim) && !survey->ground.look.mixed)
             cf_tally_add(&w->tallies[size], &finder->scene, finder->rims, finder->count, rim);
     }
     return CF_OK;

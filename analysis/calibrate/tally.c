@@ -1,6 +1,7 @@
 #include "analysis/calibrate/tally.h"
 
 #include "analysis/numbers.h"
+#include "common/fail.h"
 
 static const float SIZE_RATIO = 1.2F, RADIUS_FIRST = 1.5F;
 /* A thin rim's width shows as a 1% change of its profile, so the mean must be good to this. */
@@ -11,6 +12,9 @@ static const double SIGHTINGS_LEAST = 12, RIM_PIXELS_LEAST = 1500, RIM_PIXELS_MO
  * is. Small outlines are only oblique by motion blur, which the model allows for. */
 static const float OBLIQUE = 0.25F, RADIUS_SMALL = 15;
 
+/* A rim that is less well supported would smear the mean. So would two small objects that merge
+ * into one oval, of up to this many times their radius; they are told by their shape. */
+static const float SUPPORT_LEAST = 0.8F, PAIR_RATIO = 1.7F, STRETCH_MOST = 0.05F;
 /* A neighbour's blur is still 0.1% of its depth this far out. */
 static const float NEIGHBOUR_STEPS = 6;
 
@@ -31,12 +35,43 @@ double cf_tally_angle(int bin)
     return atan2(share, 1 - share);
 }
 
-double cf_tally_sightings_wanted(const cf_ground *ground, float radius)
+/* How many sightings of a size give a precise enough mean. */
+static double sightings_wanted(const cf_ground *ground, float radius)
 {
     double depth = 2.5 * ground->look.contrast * ground->level;
     double pixels = cf_square(ground->noise / depth / PRECISION);
     return fmax(fmin(fmax(pixels, RIM_PIXELS_LEAST), RIM_PIXELS_MOST) / (2 * M_PI * radius),
                 SIGHTINGS_LEAST);
+}
+
+static float stretch_of(const cf_rim *rim)
+{
+    return rim->outline.terms[cf_cosine_term(2)] / rim->outline.terms[0];
+}
+
+void cf_tally_make_plans(const cf_ground *ground, const cf_rim *rims, long count, double thinning,
+                         cf_tally_plan plans[CF_TALLY_SIZES])
+{
+    for (int size = 0; size < CF_TALLY_SIZES; size++) {
+        float middle = RADIUS_FIRST * powf(SIZE_RATIO, (float)size + 0.5F);
+        double stretches[64], near = 0;
+        int alike = 0;
+        for (long i = 0; i < count; i++) {
+            float radius = rims[i].outline.terms[0];
+            float ratio = cf_maxf(radius / middle, middle / radius);
+            near += !rims[i].flags && ratio < SIZE_RATIO * sqrtf(SIZE_RATIO);
+            if (!rims[i].flags && ratio < PAIR_RATIO && alike < CF_COUNT(stretches))
+                stretches[alike++] = stretch_of(&rims[i]);
+        }
+        plans[size].stride = (long)fmax(near * thinning / sightings_wanted(ground, middle), 1);
+        plans[size].stretch = (float)cf_median(stretches, alike);
+    }
+}
+
+bool cf_tally_wants(const cf_tally_plan *plan, long frame, const cf_rim *rim)
+{
+    return frame % plan->stride == 0 && !rim->flags && rim->support >= SUPPORT_LEAST &&
+           !(fabsf(stretch_of(rim) - plan->stretch) > STRETCH_MOST);
 }
 
 /* The outline's radius at equal steps of the same measure of angle, all the way round. */

@@ -31,8 +31,17 @@ int cf_tally_size(float radius);
 /* The angle from the axis at the middle of a bin. */
 double cf_tally_angle(int bin);
 
-/* How many sightings of a size give a precise enough mean. */
-double cf_tally_sightings_wanted(const cf_ground *ground, float radius);
+/* Which rims of one size go into its tally. */
+typedef struct {
+    long stride;   /* those of one frame in this many, */
+    float stretch; /* if they are about this much longer than round; NAN for any */
+} cf_tally_plan;
+
+/* From the rims in a sample of one frame in `thinning`. */
+void cf_tally_make_plans(const cf_ground *ground, const cf_rim *rims, long count, double thinning,
+                         cf_tally_plan plans[CF_TALLY_SIZES]);
+
+bool cf_tally_wants(const cf_tally_plan *plan, long frame, const cf_rim *rim);
 
 /* Adds one of a frame's rims, but for the pixels that lie near the others. */
 void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims, long count,

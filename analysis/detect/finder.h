@@ -29,7 +29,8 @@ void cf_finder_release(cf_finder *finder);
 /* `frame` is a lying one, and must last as long as finder->scene is used. */
 cf_status cf_finder_run(cf_finder *finder, const cf_frame *frame, cf_pose pose, cf_error *error);
 
-/* Whether a rim is whole, alone and well supported. */
-bool cf_rim_is_clean(const cf_rim *rim);
+/* The last step of cf_finder_run: drops the rims that are parts of others, refines those that touch
+ * without each other's rays, sets the flags and sorts. */
+void cf_settle_neighbours(cf_finder *finder);
 
 #endif

@@ -83,20 +83,25 @@ static void average_neighbours(const cf_rays *r, float *row)
     }
 }
 
-/* Fills the ratios from -reach to reach steps; the responses serve as work space. */
+/* Fills the ratios from -reach to reach steps; the responses serve as work space. On a `flat`
+ * background, one of its pixels stands for all. */
 CF_VECTORISED static void sample_ratios(cf_rays *restrict r, int reach, bool flat)
 {
     const cf_ground *g = r->scene->ground;
     cf_pose pose = r->scene->pose;
-    int n = r->set.count & ~7;
+    int total = (2 * reach + 1) * (r->set.count & ~7);
     float scale = 1 / (g->fine_scale * pose.gain), *ground = r->responses;
     cf_sample(r->scene->frame, &r->set, 0, reach, r->ratios);
-    cf_sample(&g->fine, &r->set, -pose.dy, flat ? 0 : reach, ground);
-    for (int i = 0; i < (flat ? n : (2 * reach + 1) * n); i++)
-        ground[i] = scale / ground[i];
-    for (int k = 0; k <= 2 * reach; k++)
-        for (int i = 0; i < n; i++)
-            r->ratios[k * n + i] *= ground[(flat ? 0 : k * n) + i];
+    if (flat) {
+        scale /= (float)cf_frame_at(&g->fine, cf_clamp((int)r->set.x[0], 0, g->width - 1),
+                                    cf_clamp((int)(r->set.y[0] - pose.dy), 0, g->height - 1));
+        for (int i = 0; i < total; i++)
+            r->ratios[i] *= scale;
+    } else {
+        cf_sample(&g->fine, &r->set, -pose.dy, reach, ground);
+        for (int i = 0; i < total; i++)
+            r->ratios[i] *= scale / ground[i];
+    }
 }
 
 CF_VECTORISED void cf_rays_look(cf_rays *restrict r, int reach)

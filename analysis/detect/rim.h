@@ -41,5 +41,7 @@ bool cf_rim_refine_among(const cf_rim_scene *scene, const cf_rim *others, long c
 
 /* Steps beyond an outline within which its rim disturbs another. */
 #define CF_RIM_REACH 4.5F
+/* And within which it may have fringes. */
+#define CF_FRINGE_STEPS 16
 
 #endif

@@ -95,6 +95,9 @@ static void about_finds(writer *w)
              "no objects were found between --radius-min and --radius-max; %ld sightings lie "
              "outside that range",
              a->rejections[CF_REJECT_SIZE]);
+    else if (a->sighting_count == 0 && a->rejections[CF_REJECT_STUCK] > 0)
+        warn(w, "no objects were found but for stuck ones and dust, which stay in place; check "
+                "that the liquid flows");
     else if (a->sighting_count == 0 &&
              unmeasured + a->rejections[CF_REJECT_CUT] > a->record.facts.frames / 10)
         warn(w, "no objects were found: something moves, but it has no closed rim within the view; "

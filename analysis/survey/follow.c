@@ -34,14 +34,23 @@ static float run_sum(const cf_frame *frame, int x, int y)
     return (float)sum;
 }
 
-/* The mean of the values within `reach` of their median. */
-static float agreed(double *values, int count, double reach)
+/* The mean of the values within `reach` of their median. For so few, counting the rank of each is
+ * quicker than sorting. */
+CF_VECTORISED static float agreed(const double *values, int count, double reach)
 {
-    double median = cf_quantile(values, count, 0.5), sum = 0, used = 0;
+    float all[CF_LAMP_RUNS], median = -INFINITY, sum = 0, used = 0;
+    for (int i = 0; i < CF_LAMP_RUNS; i++)
+        all[i] = i < count ? (float)values[i] : INFINITY;
+    for (int i = 0; i < count; i++) {
+        int below = 0;
+        for (int k = 0; k < CF_LAMP_RUNS; k++)
+            below += all[k] < all[i];
+        median = cf_maxf(median, 2 * below <= count ? all[i] : -INFINITY);
+    }
     for (int i = 0; i < count; i++)
-        if (fabs(values[i] - median) <= reach)
-            sum += values[i], used++;
-    return (float)(sum / used);
+        if (fabsf(all[i] - median) <= reach)
+            sum += all[i], used++;
+    return sum / used;
 }
 
 static float gain_of(const cf_follower *follower, const cf_frame *frame)

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "analysis/detect/finder.h"
+#include "analysis/detect/judge.h"
 #include "analysis/numbers.h"
 #include "analysis/survey/background.h"
 #include "analysis/survey/walls.h"
@@ -253,24 +254,6 @@ static cf_status learn_usual(const cf_stack *stack, cf_ground *ground, cf_error 
     return status;
 }
 
-static void plan_tallies(const census *c, double frames_per_sample, cf_survey *survey)
-{
-    for (int size = 0; size < CF_TALLY_SIZES; size++)
-        survey->tally_stride[size] = 1;
-    long counts[CF_TALLY_SIZES + 2] = {0};
-    for (long i = 0; i < c->count; i++)
-        counts[cf_tally_size(c->rims[i].outline.terms[0]) + 1] += cf_rim_is_clean(&c->rims[i]);
-    for (long i = 0; i < c->count; i++) {
-        float radius = c->rims[i].outline.terms[0];
-        int size = cf_tally_size(radius);
-        double expected =
-            frames_per_sample * (double)(counts[size] + counts[size + 1] + counts[size + 2]);
-        long stride = (long)fmax(expected / cf_tally_sightings_wanted(&survey->ground, radius), 1);
-        for (int k = cf_max(size - 1, 0); k <= cf_min(size + 1, CF_TALLY_SIZES - 1); k++)
-            survey->tally_stride[k] = stride;
-    }
-}
-
 static float largest_drift(const cf_stack *stack)
 {
     float drift = 0;
@@ -346,7 +329,8 @@ cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first
             CF_STEP(learn_usual(&stack, ground, error));
     }
     survey->saturation = cf_stack_saturation(&stack, &ground->channel);
-    plan_tallies(&found, (double)(last - first + 1) / stack.count, survey);
+    cf_tally_make_plans(ground, found.rims, found.count, (double)(last - first + 1) / stack.count,
+                        survey->plans);
 done:
     census_release(&found);
     cf_stack_release(&stack);

@@ -14,8 +14,8 @@ typedef struct {
     int top, height;
     cf_ground ground;
     cf_follower follower;
-    double saturation;                 /* the share of the bore that is white */
-    long tally_stride[CF_TALLY_SIZES]; /* rims of each size are tallied in one frame of this many */
+    double saturation; /* the share of the bore that is white */
+    cf_tally_plan plans[CF_TALLY_SIZES];
 } cf_survey;
 
 /* Surveys the frames from `first` to `last`. Release it even after a failure. */

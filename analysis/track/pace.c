@@ -313,6 +313,13 @@ static long take_samples(evidence *e, double least, double most, bool cut_too)
     return total;
 }
 
+static bool stands(const cf_tracking *t, double speed, double main_speed)
+{
+    if (fabs(main_speed) > MOVING_PX)
+        return fabs(speed) < STANDING * fabs(main_speed);
+    return t->frames >= CF_STUCK_FRAMES && fabs(speed) * (double)t->frames < 2 * CF_STUCK_PX;
+}
+
 cf_status cf_find_paces(cf_tracking *t, cf_pace paces[CF_PACES_MOST], cf_error *error)
 {
     evidence e = {.tracking = t, .wait_most = 1.5 * usual_wait(t)};
@@ -335,11 +342,10 @@ cf_status cf_find_paces(cf_tracking *t, cf_pace paces[CF_PACES_MOST], cf_error *
         take_samples(&e, k ? bounds[k - 1] : 0, bounds[k], cut_too);
         paces[k] = (cf_pace){0};
         ok = find_pace(&e, &paces[k]);
-        bool standing = paces[k].chain > 0 && fabs(paces[main].speed) > MOVING_PX &&
-                        fabs(paces[k].speed) < STANDING * fabs(paces[main].speed);
+        bool standing = paces[k].chain > 0 && stands(t, paces[k].speed, paces[main].speed);
         for (cf_mark *mark = t->marks; standing && mark < t->marks + t->count; mark++)
             mark->stuck |= mark->radius > (k ? bounds[k - 1] : 0) && mark->radius <= bounds[k];
-        if (paces[k].chain < paces[main].chain || standing) {
+        if (paces[k].chain < paces[main].chain || (standing && k != main)) {
             paces[k] = paces[main];
             paces[k].unlikeness_most = INFINITY;
             paces[k].uniform = false;

@@ -10,11 +10,12 @@ static const double Z_SLACK[3] = {1.5, 0.35, 0.04}, OFFSET_SLACK[3] = {1, 0.35, 
 static const double RADIUS_SLACK[3] = {0.5, 0.08, 0};
 /* Differences below this are the pixels' and not the objects'. */
 static const double ALIKE_PX = 0.012;
-/* What stays within this many pixels for this many frames, and this share of them, is stuck. */
-static const double STUCK_PX = 2.5, STUCK_SHARE = 0.25;
+/* It must also stay for this share of the frames. Across the axis, it may seem to move by as much
+ * as the camera drifts. */
+static const double STUCK_SHARE = 0.25, STUCK_ACROSS_PX = 6;
 
 enum {
-    STUCK_FRAMES = 20,
+
     STUCK_UNSEEN = 12 /* frames for which a stuck object may be hidden */
 };
 
@@ -89,8 +90,9 @@ static cf_mark *stays(const cf_tracking *t, const cf_mark *start, const cf_mark 
     long end = mark->frame + 1 + unseen < t->frames ? mark->frame + 1 + unseen : t->frames;
     for (long i = t->first[mark->frame + 1]; i < t->first[end]; i++) {
         cf_mark *next = &t->marks[i];
-        if (fabs(next->z - start->z) < STUCK_PX && fabs(next->offset - start->offset) < STUCK_PX &&
-            fabs(next->radius - start->radius) < STUCK_PX)
+        if (fabs(next->z - start->z) < CF_STUCK_PX &&
+            fabs(next->offset - start->offset) < STUCK_ACROSS_PX &&
+            fabs(next->radius - start->radius) < CF_STUCK_PX)
             return next;
     }
     return NULL;
@@ -98,7 +100,7 @@ static cf_mark *stays(const cf_tracking *t, const cf_mark *start, const cf_mark 
 
 static void find_stuck(cf_tracking *t)
 {
-    double needed = fmax(STUCK_FRAMES, STUCK_SHARE * (double)t->frames);
+    double needed = fmax(CF_STUCK_FRAMES, STUCK_SHARE * (double)t->frames);
     for (cf_mark *start = t->marks; start < t->marks + t->count; start++) {
         if (start->track == 0 || !stays(t, start, start, 1))
             continue;

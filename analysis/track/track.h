@@ -35,6 +35,10 @@ cf_status cf_track(cf_tracking *tracking, cf_error *error);
 
 /* The rest is shared by the files of this folder. */
 
+/* What stays within this many pixels along the axis, for at least this many frames, is stuck. */
+#define CF_STUCK_PX 2.5
+#define CF_STUCK_FRAMES 20
+
 static inline bool cf_mark_counts(const cf_mark *mark)
 {
     return !mark->stuck && !mark->repeated;

@@ -1,0 +1,98 @@
+#include "analysis/detect/judge.h"
+
+#include "analysis/detect/trace.h"
+#include "analysis/numbers.h"
+
+/* Shares of the visible rays that must lie on an outline: to accept a circle or an oval, which may
+ * be partly covered; and to accept a freer shape. */
+static const float SUPPORT_ROUND = 0.6F, SUPPORT_FREE = 0.8F;
+/* Shares of the rays that must be in the frame, and visible. */
+static const float IN_FRAME_LEAST = 0.65F, VISIBLE_LEAST = 0.3F;
+/* Only a rim that fits this well may be continued beyond the frame. */
+static const float SHARP_PX = 0.25F;
+/* The best of the many outlines that are tried on noise reaches 4, and on a real ground 8. */
+static const float SIGNIFICANCE_LEAST = 8.5F;
+/* A rim has at least this share of the typical contrast. */
+static const float CONTRAST_SHARE = 0.12F;
+/* How far the box of a round object is from square: a cell at either end, and rounding. */
+static const float BOX_PX = 4.5F;
+
+bool cf_rim_is_clean(const cf_rim *rim)
+{
+    return rim->support >= CF_SUPPORT_CLEAN && rim->in_frame == 1 && !rim->flags;
+}
+
+bool cf_rim_is_supported(const cf_rim *rim)
+{
+    bool round = rim->terms <= CF_TERMS_OVAL && rim->outline.straight == 0;
+    /* What is cut is extrapolated, which is only safe if the rest fits throughout. */
+    float least = round && !rim->faint && rim->in_frame == 1 ? SUPPORT_ROUND : SUPPORT_FREE;
+    float uneven = cf_outline_reach(&rim->outline) / rim->outline.terms[0] - 1;
+    return rim->support >= least && rim->visible >= VISIBLE_LEAST &&
+           uneven < (rim->support >= SUPPORT_FREE ? 0.7F : 0.15F);
+}
+
+static cf_rejection verdict_on(const cf_rim_scene *scene, const cf_rim *rim, bool supported)
+{
+    bool sharp = rim->scatter < SHARP_PX && !rim->faint;
+    if (rim->in_frame < (!supported ? 1 : sharp ? IN_FRAME_LEAST : CF_SUPPORT_CLEAN))
+        return CF_REJECT_CUT;
+    if (!supported)
+        return CF_REJECT_NO_RIM;
+    if (rim->significance < SIGNIFICANCE_LEAST ||
+        rim->contrast < CONTRAST_SHARE * scene->ground->look.contrast)
+        return CF_REJECT_FAINT;
+    return CF_REJECTIONS;
+}
+
+cf_rejection cf_judge_circle(const cf_rim_scene *scene, const cf_edges *edges,
+                             const cf_circle *circle, bool nested, cf_rim *rim)
+{
+    /* Until it has been looked at, a ring is taken to be as faint as can be. */
+    float contrast = circle->strength > 0 ? circle->strength / (10 * CF_CELL_LEVEL) : 1e-6F;
+    *rim = (cf_rim){.outline = {circle->x, circle->y, 0, {circle->radius}},
+                    .contrast = contrast,
+                    .polarity = 1};
+    bool found = cf_rim_find(scene, rim) && cf_rim_is_supported(rim);
+    bool crossed = found && rim->terms <= CF_TERMS_OVAL && rim->support >= SUPPORT_FREE;
+    bool doubtful = !(found && rim->support >= CF_SUPPORT_CLEAN) && !crossed;
+    if (doubtful && nested) {
+        if (!found)
+            return CF_REJECT_INNER;
+    } else if (doubtful && circle->strength > 0) {
+        cf_rim traced = {.contrast = contrast, .terms = CF_TERMS};
+        if (cf_trace_outline(edges, circle, rim->polarity, &traced.outline) &&
+            cf_rim_find(scene, &traced) && cf_rim_is_supported(&traced) &&
+            traced.support >= CF_SUPPORT_CLEAN && traced.outline.terms[0] > 0.7F * circle->radius) {
+            *rim = traced;
+            found = true;
+        }
+    }
+    return verdict_on(scene, rim, found);
+}
+
+bool cf_judge_usual(const cf_rim_scene *scene, const cf_edges *edges, const cf_cluster *cluster,
+                    cf_rim *rim)
+{
+    const cf_ground *g = scene->ground;
+    const cf_usual *usual = &g->look.usual;
+    float left = 2 * (float)cluster->left + 0.5F + usual->margin_x;
+    float right = 2 * (float)cluster->right + 0.5F - usual->margin_x;
+    float radius = (float)(cluster->bottom - cluster->top) - usual->margin_y;
+    if (cluster->left <= 1)
+        left = cf_minf(left, right - 2 * radius);
+    else if (cluster->right >= g->columns - 2)
+        right = cf_maxf(right, left + 2 * radius);
+    if ((float)cluster->count > usual->edge_density * radius ||
+        fabsf(radius - usual->radius) > CF_USUAL_SIZE * usual->radius + 1 ||
+        fabsf(right - left - 2 * radius) > BOX_PX)
+        return false;
+    float y = (float)(edges->top + cluster->top + cluster->bottom) + 0.5F;
+    *rim = (cf_rim){.outline = {(left + right) / 2, y, 0, {(right - left + 2 * radius) / 4}},
+                    .polarity = usual->polarity,
+                    .contrast = usual->contrast,
+                    .visible = 1};
+    return cf_rim_refine(scene, rim) && rim->support >= CF_SUPPORT_CLEAN &&
+           verdict_on(scene, rim, cf_rim_is_supported(rim)) == CF_REJECTIONS &&
+           fabsf(rim->contrast - usual->contrast) < CF_USUAL_CONTRAST * usual->contrast;
+}
