@@ -1,6 +1,7 @@
 /* Threads take stretches of frames in turn. The caller's thread is one of them. */
 #include "analysis/scan.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -168,6 +169,7 @@ cf_status cf_scan(cf_movie *movie, const cf_survey *survey, int jobs, const cf_m
         j.stretch_frames = (frames + jobs - 1) / jobs;
     j.stretch_count = (frames + j.stretch_frames - 1) / j.stretch_frames;
     int count = j.stretch_count < jobs ? (int)j.stretch_count : jobs;
+    assert(count > 0);
     j.stretches = calloc(j.stretch_count, sizeof *j.stretches);
     record->moments = calloc(frames, sizeof *record->moments);
     worker *workers = calloc(count, sizeof *workers);

@@ -152,7 +152,7 @@ static bool fit_motion(source *from, const cf_rim_section *side, cf_rim_fit *bes
     data->count = CF_TALLY_ANGLES;
     for (int k = 0; k < CF_TALLY_ANGLES; k++)
         data->sections[k] = section_of(from, k, k + 1);
-    best->chi2 = INFINITY;
+
     for (int length = 2; length <= 8; length *= 4) {
         cf_rim_fit trial = first_guess(side);
         trial.free |= MOVING;
@@ -161,7 +161,8 @@ static bool fit_motion(source *from, const cf_rim_section *side, cf_rim_fit *bes
         trial.parameters[CF_RIM_EDGE + 1] = -0.12 * length;
         if (!cf_rim_fit_run(data, &trial))
             return false;
-        *best = trial.chi2 < best->chi2 ? trial : *best;
+        if (length == 2 || trial.chi2 < best->chi2)
+            *best = trial;
         if (fabs(best->parameters[CF_RIM_MOTION]) < 3 && best->misfit < 2 * GOOD_FIT)
             break;
     }

@@ -137,11 +137,11 @@ CF_VECTORISED void cf_rays_find_edges(cf_rays *restrict r, cf_rim *rim, int cent
         r->strength[i] = r->edge[i] = 0;
     for (int k = cf_max(centre - search, 1 - r->reach); k <= last; k++) {
         const float *row = cf_rays_response(r, k);
-#pragma GCC ivdep
+
         for (int i = 0; i < n; i++) {
             float a = sign * row[i - n], b = sign * row[i], c = sign * row[i + n];
             float place = (float)k + 0.5F * (c - a) / cf_maxf(2 * b - a - c, 1e-9F);
-            float better = (b > r->strength[i]) & (b >= a) & (b > c) ? 1 : 0;
+            float better = ((b > r->strength[i]) & (b >= a) & (b > c)) ? 1 : 0;
             r->strength[i] += better * (b - r->strength[i]);
             r->edge[i] += better * (place - r->edge[i]);
         }

@@ -84,11 +84,11 @@ static float lobe_score(float height)
 /* The step at which the mean profile has the rim's outer edge. Sets the polarity. */
 static int choose_edge(const cf_rays *r, cf_rim *rim)
 {
-    float heights[2 * LONG_REACH + 1], slopes[2 * LONG_REACH + 1], best = 0;
+    float heights[2 * LONG_REACH + 1] = {0}, slopes[2 * LONG_REACH + 1] = {0}, best = 0;
     float *height = heights + LONG_REACH, *slope = slopes + LONG_REACH;
     /* Beyond the centre, a ray meets the far side of the rim. */
-    int first = -(int)cf_minf(LONG_REACH, rim->outline.terms[0] / r->step[0]),
-        last = LONG_REACH - 1;
+    int first = -(int)cf_clampf(rim->outline.terms[0] / r->step[0], 0, LONG_REACH);
+    int last = LONG_REACH - 1;
     for (int k = first; k <= LONG_REACH; k++) {
         height[k] =
             cf_rays_mean(r, r->ratios + (k + LONG_REACH + CF_FILTER_STEPS) * r->fan->count) - 1;

@@ -6,12 +6,8 @@
 
 #include "analysis/numbers.h"
 
-enum {
-    ROOM = CF_SAMPLES_MOST * CF_RAYS_MOST
-};
-
 /* Each word gets the four pixels around a place, of which the top left one is at its byte. */
-static void fetch_shallow(const cf_frame *frame, int count, uint32_t *words)
+static inline void fetch_shallow(const cf_frame *frame, int count, uint32_t *words)
 {
     const char *upper = frame->pixels, *lower = upper + frame->stride;
     for (int i = 0; i < count; i++) {
@@ -23,7 +19,7 @@ static void fetch_shallow(const cf_frame *frame, int count, uint32_t *words)
 }
 
 /* The upper pair of pixels replaces each byte's number, and the lower pair goes into `more`. */
-static void fetch_deep(const cf_frame *frame, int count, uint32_t *words, uint32_t *more)
+static inline void fetch_deep(const cf_frame *frame, int count, uint32_t *words, uint32_t *more)
 {
     const char *upper = frame->pixels, *lower = upper + frame->stride;
     for (int i = 0; i < count; i++) {
@@ -45,33 +41,36 @@ static inline float between(float from, float to, float share)
     return from + share * (to - from);
 }
 
+static inline float pair_at(uint32_t word, int index, int bits, float share)
+{
+    return between(part_of(word, index, bits), part_of(word, index + 1, bits), share);
+}
+
 CF_VECTORISED void cf_sample(const cf_frame *frame, const cf_ray_set *rays, float dy, int reach,
                              float *restrict values)
 {
-    uint32_t words[ROOM], more[ROOM];
-    float down[ROOM], *across = values;
+    uint32_t words[CF_RAYS_MOST], more[CF_RAYS_MOST];
+    float across[CF_RAYS_MOST], down[CF_RAYS_MOST];
     float right = (float)frame->width - 1.01F, bottom = (float)frame->height - 1.01F;
-    int count = rays->count & ~7, total = (2 * reach + 1) * count;
-    int stride = (int)frame->stride, deep = frame->bits > 8;
-    for (int k = -reach, first = 0; k <= reach; k++, first += count)
+    int count = rays->count & ~7, stride = (int)frame->stride, deep = frame->bits > 8;
+    for (int k = -reach; k <= reach; k++, values += count) {
         for (int i = 0; i < count; i++) {
             float x = cf_clampf(rays->x[i] + (float)k * rays->dx[i], 0, right);
             float y = cf_clampf(rays->y[i] + dy + (float)k * rays->dy[i], 0, bottom);
-            words[first + i] = (int)y * stride + ((int)x << deep);
-            across[first + i] = x - (float)(int)x;
-            down[first + i] = y - (float)(int)y;
+            words[i] = (int)y * stride + ((int)x << deep);
+            across[i] = x - (float)(int)x;
+            down[i] = y - (float)(int)y;
         }
-    if (deep) {
-        fetch_deep(frame, total, words, more);
-        for (int i = 0; i < total; i++)
-            values[i] = between(
-                between(part_of(words[i], 0, 16), part_of(words[i], 1, 16), across[i]),
-                between(part_of(more[i], 0, 16), part_of(more[i], 1, 16), across[i]), down[i]);
-    } else {
-        fetch_shallow(frame, total, words);
-        for (int i = 0; i < total; i++)
-            values[i] = between(
-                between(part_of(words[i], 0, 8), part_of(words[i], 1, 8), across[i]),
-                between(part_of(words[i], 2, 8), part_of(words[i], 3, 8), across[i]), down[i]);
+        if (deep) {
+            fetch_deep(frame, count, words, more);
+            for (int i = 0; i < count; i++)
+                values[i] = between(pair_at(words[i], 0, 16, across[i]),
+                                    pair_at(more[i], 0, 16, across[i]), down[i]);
+        } else {
+            fetch_shallow(frame, count, words);
+            for (int i = 0; i < count; i++)
+                values[i] = between(pair_at(words[i], 0, 8, across[i]),
+                                    pair_at(words[i], 2, 8, across[i]), down[i]);
+        }
     }
 }

@@ -170,7 +170,7 @@ static void find_drift(const section *s, cf_stack *stack)
     int most = cf_min(DRIFT_MOST, s->count / 8);
     sum_columns(s, 0, s->slope, first);
     for (int f = 0; f < stack->count; f++) {
-        float match[2 * DRIFT_MOST + 3];
+        float match[2 * DRIFT_MOST + 3] = {0};
         sum_columns(s, f, s->slope, other);
         for (int by = -most - 1; by <= most + 1; by++)
             match[by + most + 1] = likeness(first, other, s->count, by);
