@@ -164,8 +164,10 @@ float cf_edges_difference(const cf_edges *edges, float x, float y)
 {
     const cf_ground *g = edges->ground;
     float column = (x - 0.5F) / 2, row = (y - 0.5F - (float)edges->top) / 2;
-    if (!(column >= 0 && column < (float)g->columns - 1 && row >= 0 && row < (float)g->rows - 1))
+    if (!(column >= -GAP && column < (float)(g->columns - 1 + GAP) && row >= 0 &&
+          row < (float)g->rows - 1))
         return NAN;
+    column = cf_clampf(column, 0, (float)g->columns - 1.01F);
     const int16_t *at = edges->difference + (size_t)row * g->pitch + (size_t)column;
     float across = column - (float)(int)column, down = row - (float)(int)row;
     float upper = (float)at[0] + across * (float)(at[1] - at[0]);

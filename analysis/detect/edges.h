@@ -39,7 +39,8 @@ bool cf_edges_cluster(const cf_edges *edges, int column, cf_cluster *cluster);
 int cf_edges_points(const cf_edges *edges, const cf_cluster *cluster, int stride,
                     cf_edge_point *points);
 
-/* The difference at a place in the frame, interpolated; NAN outside the cells. */
+/* The difference at a place in the frame, interpolated; NAN outside the cells, which are continued
+ * a little at either end so that a rim right at the end still shows as an edge. */
 float cf_edges_difference(const cf_edges *edges, float x, float y);
 
 #endif
