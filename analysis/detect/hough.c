@@ -2,7 +2,7 @@
  * may be dark or bright. The cells grow with the cluster, so that a circle costs the same whatever
  * its size. A peak is then sharpened to the least-squares meeting point of the normals that pass
  * it, and the radius is the largest at which those points go well round the centre. OpenCV's
- * HoughCircles works on whole pictures at a fixed scale, and is a hundred times too slow. */
+ * HoughCircles works on whole pictures at a fixed scale, and is far too slow for this. */
 #include "analysis/detect/hough.h"
 
 #include <stdlib.h>
