@@ -2,7 +2,6 @@
 #include "analysis/scan.h"
 
 #include <assert.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +9,7 @@
 #include "analysis/calibrate/calibrate.h"
 #include "analysis/detect/finder.h"
 #include "analysis/numbers.h"
-#include "common/fail.h"
+#include "analysis/parallel.h"
 
 enum {
     STRETCH_FRAMES = 32
@@ -21,39 +20,38 @@ typedef struct {
     long count, room;
 } stretch;
 
+typedef struct worker worker;
+
 typedef struct {
     const cf_survey *survey;
+    const cf_monitor *monitor;
     cf_record *record;
+    worker *workers;
     stretch *stretches;
     long stretch_count, stretch_frames;
-    atomic_long next, done;
+    atomic_long done;
     atomic_bool failed;
 } job;
 
-typedef struct {
+struct worker {
     job *job;
     cf_movie *movie;
-    const cf_monitor *monitor; /* NULL but on the caller's thread */
     cf_finder finder;
     cf_tally *tallies;
     void *turned; /* an upright frame, transposed */
-    pthread_t thread;
-    bool started;
-    cf_status status;
-    cf_error error;
-} worker;
+};
 
-static cf_status read_lying(worker *w, long index, cf_frame *frame)
+static cf_status read_lying(worker *w, long index, cf_frame *frame, cf_error *error)
 {
     const cf_ground *ground = &w->job->survey->ground;
     int top = w->job->survey->top;
     if (!ground->channel.upright)
-        return cf_movie_read_rows(w->movie, index, top, ground->height, frame, &w->error);
-    CF_TRY(cf_movie_read(w->movie, index, frame, &w->error));
+        return cf_movie_read_rows(w->movie, index, top, ground->height, frame, error);
+    CF_TRY(cf_movie_read(w->movie, index, frame, error));
     frame->pixels = (const char *)frame->pixels + top * (frame->bits > 8 ? 2 : 1);
     frame->width = ground->height;
     if (!cf_transpose(frame, w->turned))
-        return cf_no_memory(&w->error);
+        return cf_no_memory(error);
     *frame = (cf_frame){.pixels = w->turned,
                         .width = ground->width,
                         .height = ground->height,
@@ -62,19 +60,19 @@ static cf_status read_lying(worker *w, long index, cf_frame *frame)
     return CF_OK;
 }
 
-static cf_status scan_frame(worker *w, long index, stretch *into)
+static cf_status scan_frame(worker *w, long index, stretch *into, cf_error *error)
 {
     const cf_survey *survey = w->job->survey;
     cf_record *record = w->job->record;
     cf_finder *finder = &w->finder;
     cf_frame frame;
-    CF_TRY(read_lying(w, record->facts.first_frame + index, &frame));
+    CF_TRY(read_lying(w, record->facts.first_frame + index, &frame, error));
     cf_pose pose = cf_follow(&survey->follower, &frame);
     record->moments[index] =
         (cf_moment){cf_movie_time(w->movie, record->facts.first_frame + index), pose.dy};
-    CF_TRY(cf_finder_run(finder, &frame, pose, &w->error));
+    CF_TRY(cf_finder_run(finder, &frame, pose, error));
     if (!cf_grow(&into->seen, &into->room, into->count + finder->count, sizeof *into->seen))
-        return cf_no_memory(&w->error);
+        return cf_no_memory(error);
     for (const cf_rim *rim = finder->rims; rim < finder->rims + finder->count; rim++) {
         into->seen[into->count++] = (cf_seen){index, rim->outline, 0, rim->flags};
         int size = cf_tally_size(rim->outline.terms[0]);
@@ -84,23 +82,22 @@ static cf_status scan_frame(worker *w, long index, stretch *into)
     return CF_OK;
 }
 
-static void *work(void *argument)
+static cf_status scan_stretch(void *shared, int thread, long k, cf_error *error)
 {
-    worker *w = argument;
-    job *j = w->job;
+    job *j = shared;
     long frames = j->record->facts.frames;
-    for (long k; (k = atomic_fetch_add(&j->next, 1)) < j->stretch_count;)
-        for (long i = k * j->stretch_frames; i < (k + 1) * j->stretch_frames && i < frames; i++) {
-            if (atomic_load(&j->failed))
-                return NULL;
-            w->status = scan_frame(w, i, &j->stretches[k]);
-            if (w->status != CF_OK)
-                atomic_store(&j->failed, true);
-            long done = atomic_fetch_add(&j->done, 1) + 1;
-            if (i % STRETCH_FRAMES == 0 && done < frames)
-                cf_progress(w->monitor, "frames", done, frames);
+    for (long i = k * j->stretch_frames;
+         i < (k + 1) * j->stretch_frames && i < frames && !atomic_load(&j->failed); i++) {
+        cf_status status = scan_frame(&j->workers[thread], i, &j->stretches[k], error);
+        if (status != CF_OK) {
+            atomic_store(&j->failed, true);
+            return status;
         }
-    return NULL;
+        long done = atomic_fetch_add(&j->done, 1) + 1;
+        if (thread == 0 && i % STRETCH_FRAMES == 0 && done < frames)
+            cf_progress(j->monitor, "frames", done, frames);
+    }
+    return CF_OK;
 }
 
 static cf_status equip(worker *w, job *j, cf_error *error)
@@ -145,26 +142,12 @@ static cf_status collect(const job *j, worker *workers, int count, cf_error *err
     return CF_OK;
 }
 
-static cf_status run_workers(worker *workers, int count, cf_error *error)
-{
-    /* If a thread cannot be started, the others do its share. */
-    for (int k = 1; k < count; k++)
-        workers[k].started = pthread_create(&workers[k].thread, NULL, work, &workers[k]) == 0;
-    work(&workers[0]);
-    for (int k = 1; k < count; k++)
-        if (workers[k].started)
-            pthread_join(workers[k].thread, NULL);
-    for (int k = 0; k < count; k++)
-        if (workers[k].status != CF_OK)
-            return cf_fail(error, workers[k].status, "%s", workers[k].error.message);
-    return CF_OK;
-}
-
 cf_status cf_scan(cf_movie *movie, const cf_survey *survey, int jobs, const cf_monitor *monitor,
                   cf_record *record, cf_error *error)
 {
     long frames = record->facts.frames;
-    job j = {.survey = survey, .record = record, .stretch_frames = STRETCH_FRAMES};
+    job j = {
+        .survey = survey, .monitor = monitor, .record = record, .stretch_frames = STRETCH_FRAMES};
     if (cf_is_video(movie) && frames > (long)jobs * STRETCH_FRAMES)
         j.stretch_frames = (frames + jobs - 1) / jobs;
     j.stretch_count = (frames + j.stretch_frames - 1) / j.stretch_frames;
@@ -176,13 +159,14 @@ cf_status cf_scan(cf_movie *movie, const cf_survey *survey, int jobs, const cf_m
     cf_status status = CF_OK;
     if (!j.stretches || !record->moments || !workers)
         CF_STEP(cf_no_memory(error));
-    workers[0].movie = movie, workers[0].monitor = monitor;
+    workers[0].movie = movie;
+    j.workers = workers;
     for (int k = 0; k < count; k++) {
         CF_STEP(equip(&workers[k], &j, error));
         if (k > 0)
             CF_STEP(cf_movie_clone(movie, &workers[k].movie, error));
     }
-    CF_STEP(run_workers(workers, count, error));
+    CF_STEP(cf_in_parallel(count, j.stretch_count, scan_stretch, &j, error));
     cf_progress(monitor, "frames", frames, frames);
     status = collect(&j, workers, count, error);
 done:

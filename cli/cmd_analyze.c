@@ -1,5 +1,9 @@
+#include <malloc.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 
 #include "analysis/results/results.h"
 #include "cli/commands.h"
@@ -36,11 +40,33 @@ static cf_status print_result(const cli_call *call, const cf_analysis *analysis,
     return CF_OK;
 }
 
+/* The first touch of a small page costs more than the work done on it, above all in a virtual
+ * machine. So all threads share one heap, which goes on in huge pages and keeps what is freed.
+ * Returns a block that fills the heap up to the first of them; free it last. */
+static void *prepare_heap(void)
+{
+#ifdef __GLIBC__
+    const int huge = 2 << 20, usual = 12 * huge; /* only what is touched becomes resident */
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, usual + huge);
+    mallopt(M_TRIM_THRESHOLD, 2 * usual);
+    char *block = malloc(usual);
+    if (block) {
+        size_t gap = huge - (uintptr_t)block % huge;
+        madvise(block + gap, usual - gap, MADV_HUGEPAGE);
+        char *filler = realloc(block, gap);
+        return filler ? filler : block;
+    }
+#endif
+    return NULL;
+}
+
 static cf_status analyze(const cli_call *call, cf_error *error)
 {
     cf_movie *movie = NULL;
     cf_analysis *analysis = NULL;
     cf_status status;
+    void *filler = prepare_heap();
     CF_STEP(cf_movie_open(call->operand, call->settings, &movie, error));
     /* Whatever can be wrong with the command is found before the long work. */
     CF_STEP(cf_analysis_check(movie, call->settings, error));
@@ -53,6 +79,7 @@ static cf_status analyze(const cli_call *call, cf_error *error)
 done:
     cf_analysis_free(analysis);
     cf_movie_close(movie);
+    free(filler);
     return status;
 }
 

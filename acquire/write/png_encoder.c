@@ -1,8 +1,10 @@
 /* PNG through libpng. A drawing of at most 256 colours gets a palette, which makes it smaller. */
 #include <endian.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <png.h>
+#include <zlib.h>
 
 #include "acquire/write/encoder.h"
 
@@ -15,6 +17,7 @@ typedef struct {
     png_struct *png;
     png_info *info;
     void *row;
+    uint8_t *indexed;     /* the whole of a colour picture, as places in the palette */
     uint32_t keys[SLOTS]; /* a colour plus one */
     uint8_t indices[SLOTS];
     png_color palette[PNG_MAX_PALETTE_LENGTH];
@@ -38,7 +41,10 @@ static cf_status start(cf_writer *writer, cf_error *error)
     out->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, on_warning);
     out->info = png_create_info_struct(out->png);
     out->row = malloc(cf_writer_row_bytes(&writer->spec));
-    return out->info && out->row ? CF_OK : cf_no_memory(error);
+    if (writer->spec.rgb)
+        out->indexed = malloc((size_t)writer->spec.width * writer->spec.height);
+    return out->info && out->row && (out->indexed || !writer->spec.rgb) ? CF_OK
+                                                                        : cf_no_memory(error);
 }
 
 /* A colour's place in the palette, which it joins if it is new; -1 if that is full. */
@@ -61,10 +67,23 @@ static int index_of(png_output *out, const uint8_t *rgb)
 static bool fits_palette(png_output *out, const cf_writer_spec *spec, const uint8_t *pixels,
                          ptrdiff_t stride)
 {
+    uint8_t *next = out->indexed;
+    int width = spec->width, greys[256]; /* most of a drawing, and quicker than the hash table */
+    memset(greys, -1, sizeof greys);
     for (int y = 0; y < spec->height; y++)
-        for (int x = 0; x < spec->width; x++)
-            if (index_of(out, pixels + y * stride + 3 * x) < 0)
-                return false;
+        for (int x = 0; x < width; x++) {
+            const uint8_t *rgb = pixels + y * stride + 3 * x;
+            bool grey = rgb[0] == rgb[1] && rgb[1] == rgb[2];
+            int index = grey ? greys[rgb[0]] : -1;
+            if (index < 0) {
+                index = index_of(out, rgb);
+                if (index < 0)
+                    return false;
+                if (grey)
+                    greys[rgb[0]] = index;
+            }
+            *next++ = (uint8_t)index;
+        }
     return true;
 }
 
@@ -81,16 +100,19 @@ static void write_picture(const cf_writer *writer, const uint8_t *pixels, ptrdif
     png_set_compression_level(out->png, COMPRESSION_LEVEL);
     png_set_IHDR(out->png, out->info, spec->width, spec->height, deep ? 16 : 8, type,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    if (indexed)
+    if (indexed) {
         png_set_PLTE(out->png, out->info, out->palette, out->colours);
+        /* Runs alone compress a drawing nearly as well as a search for matches, in half the time.
+         */
+        png_set_compression_strategy(out->png, Z_RLE);
+        png_set_check_for_invalid_index(out->png, 0);
+    }
     png_write_info(out->png, out->info);
     for (int y = 0; y < spec->height; y++) {
-        const uint8_t *row = pixels + y * stride;
-        for (int x = 0; indexed && x < spec->width; x++)
-            ((uint8_t *)out->row)[x] = (uint8_t)index_of(out, row + 3 * x);
+        const uint8_t *row = indexed ? out->indexed + (size_t)y * spec->width : pixels + y * stride;
         for (int x = 0; deep && x < spec->width; x++)
             ((uint16_t *)out->row)[x] = htobe16(((const uint16_t *)(const void *)row)[x]);
-        png_write_row(out->png, indexed || deep ? out->row : row);
+        png_write_row(out->png, deep ? out->row : row);
     }
     png_write_end(out->png, NULL);
 }
@@ -108,6 +130,7 @@ static void release(void *state)
     png_output *out = state;
     png_destroy_write_struct(&out->png, &out->info);
     free(out->row);
+    free(out->indexed);
 }
 
 const cf_encoder cf_png_encoder = {sizeof(png_output), start, add, NULL, release};

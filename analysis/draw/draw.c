@@ -3,7 +3,9 @@
 #include <math.h>
 
 #include "analysis/draw/sheet.h"
+#include "analysis/parallel.h"
 #include "common/files.h"
+#include "common/setting_table.h"
 
 enum {
     LEVEL_GRID = 96 /* samples a side from which the grey range is judged */
@@ -51,6 +53,39 @@ static cf_status choose_levels(cf_subject *subject, cf_error *error)
     return CF_OK;
 }
 
+/* The slowest first, so that threads end together. */
+static cf_status (*const PICTURES[])(const cf_subject *, const char *, cf_error *) = {
+    cf_draw_overlay, cf_draw_spacetime, cf_draw_strobe, cf_draw_crops};
+
+typedef struct {
+    cf_subject subjects[CF_COUNT(PICTURES)]; /* for each thread, with a handle of its own */
+    const char *folder;
+} studio;
+
+static cf_status draw_picture(void *shared, int thread, long picture, cf_error *error)
+{
+    const studio *s = shared;
+    return PICTURES[picture](&s->subjects[thread], s->folder, error);
+}
+
+static cf_status draw_pictures(const cf_subject *subject, int jobs, const char *folder,
+                               cf_error *error)
+{
+    studio s = {{*subject}, folder};
+    int threads = jobs < CF_COUNT(PICTURES) ? jobs : CF_COUNT(PICTURES);
+    cf_status status;
+    for (int k = 1; k < threads; k++) {
+        s.subjects[k] = *subject;
+        s.subjects[k].movie = NULL;
+        CF_STEP(cf_movie_clone(subject->movie, &s.subjects[k].movie, error));
+    }
+    status = cf_in_parallel(threads, CF_COUNT(PICTURES), draw_picture, &s, error);
+done:
+    for (int k = 1; k < threads; k++)
+        cf_movie_close(s.subjects[k].movie);
+    return status;
+}
+
 cf_status cf_analysis_draw(const cf_analysis *analysis, cf_movie *movie,
                            const cf_settings *settings, const char *folder, cf_error *error)
 {
@@ -67,10 +102,7 @@ cf_status cf_analysis_draw(const cf_analysis *analysis, cf_movie *movie,
     CF_TRY(cf_path(video, error, "%s/overlay.mp4", folder));
     CF_TRY(cf_make_folder(folder, error));
     CF_TRY(choose_levels(&subject, error));
-    CF_TRY(cf_draw_overlay(&subject, folder, error));
-    CF_TRY(cf_draw_strobe(&subject, folder, error));
-    CF_TRY(cf_draw_spacetime(&subject, folder, error));
-    CF_TRY(cf_draw_crops(&subject, folder, error));
+    CF_TRY(draw_pictures(&subject, cf_settings_jobs(settings), folder, error));
     if (cf_settings_switch(settings, "overlay"))
         return cf_draw_overlay_movie(&subject, video, error);
     remove(video); /* it would show an earlier measurement */

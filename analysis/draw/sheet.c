@@ -49,13 +49,18 @@ cf_status cf_sheet_write(cf_sheet *sheet, const char *folder, const char *name, 
     const cf_canvas *canvas = &sheet->canvas;
     if (sheet->failed)
         return cf_no_memory(error);
+    uint8_t greys[256], colours[256];
+    for (int level = 0; level < 256; level++) {
+        greys[level] = nearest_step(level, GREY_STEPS);
+        colours[level] = nearest_step(level, COLOUR_STEPS);
+    }
     uint8_t *end = canvas->pixels + canvas->stride * canvas->height;
     for (uint8_t *p = canvas->pixels; p < end; p += 3)
         if (p[0] == p[1] && p[1] == p[2])
-            p[0] = p[1] = p[2] = nearest_step(p[0], GREY_STEPS);
+            p[0] = p[1] = p[2] = greys[p[0]];
         else
             for (int i = 0; i < 3; i++)
-                p[i] = nearest_step(p[i], COLOUR_STEPS);
+                p[i] = colours[p[i]];
     char path[CF_PATH_MAX];
     CF_TRY(cf_path(path, error, "%s/%s", folder, name));
     return cf_write_rgb_png(path, canvas->pixels, canvas->width, canvas->height, canvas->stride,

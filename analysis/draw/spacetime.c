@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "analysis/draw/sheet.h"
+#include "analysis/numbers.h"
 
 enum {
     MOST_ROWS = 72,
@@ -18,7 +19,8 @@ enum {
     MOST_STRIDE = 8, /* frames a row; a video has to decode them all */
     PLOT_HEIGHT = 288,
     LEFT = 64, /* room for frame numbers */
-    TICK = 4
+    TICK = 4,
+    FRACTION_BITS = 24
 };
 
 static const double SAMPLED_SHARE = 0.92;    /* of the bore: the walls' drift is not of interest */
@@ -61,28 +63,75 @@ static stretch choose_stretch(const cf_subject *subject)
     return s;
 }
 
-/* LINES x COLUMNS grey levels, over their mean so that flicker cancels. */
-static void sample_bore(const cf_frame *frame, const cf_bore *bore, double length_px,
-                        float *samples)
+/* The pixel of the first sample on a line, and the step to the next, in 2^-FRACTION_BITS px. */
+typedef struct {
+    int64_t x, y, dx, dy;
+} walk;
+
+static walk walk_line(const cf_bore *bore, double length_px, int line)
 {
-    double step = length_px / COLUMNS, total = 1;
-    for (int line = 0; line < LINES; line++) {
-        double offset = SAMPLED_SHARE * bore->radius_px * ((2 * line + 1.0) / LINES - 1);
-        double z = (step - length_px) / 2;
-        double x0 = bore->x + offset * bore->across_x + z * bore->along_x + 0.5;
-        double y0 = bore->y + offset * bore->across_y + z * bore->along_y + 0.5;
-        long sum = 0;
-        for (int i = 0; i < COLUMNS; i++) {
-            int x = (int)(x0 + i * step * bore->along_x), y = (int)(y0 + i * step * bore->along_y);
-            bool inside = x >= 0 && y >= 0 && x < frame->width && y < frame->height;
-            int level = inside ? cf_frame_level(frame, x, y) : 0;
-            samples[line * COLUMNS + i] = (float)level;
-            sum += level;
-        }
-        total += (double)sum;
+    double offset = SAMPLED_SHARE * bore->radius_px * ((2 * line + 1.0) / LINES - 1);
+    double step = length_px / COLUMNS, z = (step - length_px) / 2, one = 1 << FRACTION_BITS;
+    return (walk){llround(one * (bore->x + offset * bore->across_x + z * bore->along_x + 0.5)),
+                  llround(one * (bore->y + offset * bore->across_y + z * bore->along_y + 0.5)),
+                  llround(one * step * bore->along_x), llround(one * step * bore->along_y)};
+}
+
+static bool is_inside(const cf_frame *frame, walk w, int column)
+{
+    int64_t x = w.x + column * w.dx, y = w.y + column * w.dy;
+    return x >= 0 && y >= 0 && x >> FRACTION_BITS < frame->width &&
+           y >> FRACTION_BITS < frame->height;
+}
+
+/* Stores COLUMNS grey levels, which are 0 outside the frame, and returns their sum. */
+static long sample_line(cf_frame frame, walk w, uint16_t *samples)
+{
+    int first = 0, end = COLUMNS;
+    while (first < end && !is_inside(&frame, w, first))
+        samples[first++] = 0;
+    while (first < end && !is_inside(&frame, w, end - 1))
+        samples[--end] = 0;
+    long sum = 0;
+    for (int i = first; i < end; i++) {
+        samples[i] = (uint16_t)cf_frame_level(&frame, (int)((w.x + i * w.dx) >> FRACTION_BITS),
+                                              (int)((w.y + i * w.dy) >> FRACTION_BITS));
+        sum += samples[i];
     }
-    for (int i = 0; i < LINES * COLUMNS; i++)
-        samples[i] *= (float)(LINES * COLUMNS / total);
+    return sum;
+}
+
+/* LINES x COLUMNS grey levels, and the inverse of their mean, by which flicker cancels. */
+static cf_status sample_bore(const cf_subject *subject, long index, double length_px,
+                             uint16_t *samples, float *scale, cf_error *error)
+{
+    cf_bore bore = cf_analysis_bore(subject->analysis, index);
+    double reach = bore.radius_px * fabs(bore.across_y) + length_px / 2 * fabs(bore.along_y) + 1;
+    int last = subject->view.height - 1, top = cf_clamp((int)(bore.y - reach), 0, last);
+    int rows = cf_clamp((int)(bore.y + reach), top, last) + 1 - top;
+    cf_frame frame;
+    CF_TRY(cf_movie_read_rows(subject->movie, index, top, rows, &frame, error));
+    bore.y -= top;
+    long total = 1;
+    for (int line = 0; line < LINES; line++, samples += COLUMNS)
+        total += sample_line(frame, walk_line(&bore, length_px, line), samples);
+    *scale = (float)(LINES * COLUMNS) / (float)total;
+    return CF_OK;
+}
+
+/* Adds the squares of one line's differences from its mean to rows x COLUMNS sums. */
+CF_VECTORISED static void add_line(const uint16_t *samples, const float *scales, int rows,
+                                   float *restrict sums)
+{
+    float mean[COLUMNS] = {0};
+    for (long row = 0; row < rows; row++)
+        for (int i = 0; i < COLUMNS; i++)
+            mean[i] += scales[row] / (float)rows * (float)samples[row * LINES * COLUMNS + i];
+    for (long row = 0; row < rows; row++)
+        for (int i = 0; i < COLUMNS; i++) {
+            float difference = scales[row] * (float)samples[row * LINES * COLUMNS + i] - mean[i];
+            sums[row * COLUMNS + i] += difference * difference;
+        }
 }
 
 /* Fills rows x COLUMNS values of `change`, which starts as zeros. */
@@ -90,29 +139,18 @@ static cf_status measure_change(const cf_subject *subject, const stretch *s, flo
                                 cf_error *error)
 {
     const long size = (long)LINES * COLUMNS;
+    float scales[MOST_ROWS];
     cf_status status = CF_OK;
-    float *samples = calloc((s->rows + 1) * size, sizeof *samples);
+    uint16_t *samples = cf_allocate_large(s->rows * size * sizeof *samples);
     if (!samples)
         return cf_no_memory(error);
-    float *mean = samples + s->rows * size;
-    for (long row = 0; row < s->rows; row++) {
-        cf_frame frame;
-        cf_bore bore = cf_analysis_bore(subject->analysis, s->first + row * s->stride);
-        CF_STEP(cf_movie_read(subject->movie, s->first + row * s->stride, &frame, error));
-        sample_bore(&frame, &bore, s->length_px, samples + row * size);
-        for (long i = 0; i < size; i++)
-            mean[i] += samples[row * size + i] / (float)s->rows;
-    }
-    for (long row = 0; row < s->rows; row++) {
-        float *sums = change + row * COLUMNS;
-        for (long at = 0; at < size; at += COLUMNS)
-            for (long i = 0; i < COLUMNS; i++) {
-                float difference = samples[row * size + at + i] - mean[at + i];
-                sums[i] += difference * difference;
-            }
-        for (long i = 0; i < COLUMNS; i++)
-            sums[i] = sqrtf(sums[i]);
-    }
+    for (long row = 0; row < s->rows; row++)
+        CF_STEP(sample_bore(subject, s->first + row * s->stride, s->length_px, samples + row * size,
+                            &scales[row], error));
+    for (long line = 0; line < LINES; line++)
+        add_line(samples + line * COLUMNS, scales, s->rows, change);
+    for (int i = 0; i < s->rows * COLUMNS; i++)
+        change[i] = sqrtf(change[i]);
 done:
     free(samples);
     return status;
@@ -132,7 +170,7 @@ static void paint_change(const cf_canvas *plot, const stretch *s, float *change)
         for (long i = 0; i < COLUMNS; i++) {
             double light = (black - change[row * COLUMNS + i]) / (black - white);
             /* Eight greys are enough for streaks, and compress well. */
-            memset(line + 3 * i, (int)lround(7 * fmin(1, fmax(0, light))) * 255 / 7, 3);
+            memset(line + 3 * i, (int)(7 * cf_clampf((float)light, 0, 1) + 0.5F) * 255 / 7, 3);
         }
         for (int j = 1; j < s->row_height; j++)
             memcpy(line + j * plot->stride, line, (size_t)3 * COLUMNS);

@@ -6,6 +6,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "analysis/opencv/guarded.h"
+
 namespace
 {
 
@@ -16,15 +18,30 @@ constexpr int FRACTION_BITS = 4;
  * noise, which is most of a picture's bytes. */
 constexpr double SMOOTHING = 0.55;
 
-/* No exception may reach the C caller. */
 template <typename Drawing> void draw(const cf_canvas *canvas, const Drawing &drawing)
 {
-    try {
+    *canvas->failed |= !cf_guarded([&] {
         cv::Mat picture(canvas->height, canvas->width, CV_8UC3, canvas->pixels, canvas->stride);
         drawing(picture);
-    } catch (const std::exception &) {
-        *canvas->failed = true;
-    }
+    });
+}
+
+/* The part of a frame that shows on a canvas, and `margin` pixels more. It is never empty. */
+cv::Rect shown_part(cv::Size frame, cv::Size canvas, const cv::Matx23d &placement, double margin)
+{
+    cv::Matx23d back;
+    cv::invertAffineTransform(placement, back);
+    cv::Vec2d middle = back * cv::Vec3d(canvas.width / 2.0, canvas.height / 2.0, 1);
+    auto span = [&](int axis, int side) {
+        double reach =
+            margin +
+            (std::abs(back(axis, 0)) * canvas.width + std::abs(back(axis, 1)) * canvas.height) / 2;
+        double first = std::fmin(std::fmax(middle[axis] - reach, 0), side - 1);
+        double end = std::fmin(std::fmax(middle[axis] + reach, first + 1), side);
+        return cv::Range(static_cast<int>(first), static_cast<int>(end));
+    };
+    cv::Range x = span(0, frame.width), y = span(1, frame.height);
+    return {x.start, y.start, x.size(), y.size()};
 }
 
 cv::Scalar rgb(uint32_t colour)
@@ -42,11 +59,14 @@ void cf_canvas_frame(const cf_canvas *canvas, const cf_frame *frame, const cf_pl
                        const_cast<void *>(frame->pixels), frame->stride);
         cv::Mat grey, placed;
         double gain = 255 / (white - black);
-        stored.convertTo(grey, CV_8U, gain, -gain * black);
-        double zoom = std::hypot(placement->m[0], placement->m[1]);
-        cv::GaussianBlur(grey, grey, cv::Size(), SMOOTHING / std::min(zoom, 1.0));
-        cv::warpAffine(grey, placed, cv::Matx23d(placement->m), picture.size(), cv::INTER_LINEAR,
-                       cv::BORDER_CONSTANT, 128);
+        cv::Matx23d m(placement->m);
+        double blur = SMOOTHING / std::min(std::hypot(m(0, 0), m(0, 1)), 1.0);
+        cv::Rect part = shown_part(stored.size(), picture.size(), m, 3 * blur + 3);
+        stored(part).convertTo(grey, CV_8U, gain, -gain * black);
+        cv::GaussianBlur(grey, grey, cv::Size(), blur);
+        cv::Vec2d origin = m * cv::Vec3d(part.x, part.y, 1);
+        m(0, 2) = origin[0], m(1, 2) = origin[1];
+        cv::warpAffine(grey, placed, m, picture.size(), cv::INTER_LINEAR, cv::BORDER_CONSTANT, 128);
         cv::cvtColor(placed, picture, cv::COLOR_GRAY2RGB);
     });
 }

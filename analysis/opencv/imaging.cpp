@@ -2,6 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "analysis/opencv/guarded.h"
+
 namespace
 {
 
@@ -10,22 +12,11 @@ cv::Mat view(cf_image image)
     return {image.height, image.width, CV_32F, image.values};
 }
 
-/* No exception may cross into C. With valid arguments, only memory can be lacking. */
-template <typename Work> bool guarded(Work work)
-{
-    try {
-        work();
-        return true;
-    } catch (const std::exception &) {
-        return false;
-    }
-}
-
 } // namespace
 
 bool cf_transpose(const cf_frame *frame, void *pixels)
 {
-    return guarded([&] {
+    return cf_guarded([&] {
         int type = frame->bits > 8 ? CV_16U : CV_8U;
         cv::Mat from(frame->height, frame->width, type, const_cast<void *>(frame->pixels),
                      frame->stride);
@@ -36,7 +27,7 @@ bool cf_transpose(const cf_frame *frame, void *pixels)
 
 bool cf_image_blur(cf_image image, double sigma)
 {
-    return guarded([&] {
+    return cf_guarded([&] {
         cv::Mat values = view(image);
         cv::GaussianBlur(values, values, {}, sigma, sigma, cv::BORDER_REPLICATE);
     });
@@ -44,7 +35,7 @@ bool cf_image_blur(cf_image image, double sigma)
 
 bool cf_image_dilate(cf_image image, int reach)
 {
-    return guarded([&] {
+    return cf_guarded([&] {
         cv::Mat values = view(image);
         cv::dilate(values, values, cv::Mat::ones(2 * reach + 1, 2 * reach + 1, CV_8U));
     });
@@ -52,7 +43,7 @@ bool cf_image_dilate(cf_image image, int reach)
 
 bool cf_image_correlate(cf_image image, cf_image kernel, cf_image sum)
 {
-    return guarded([&] {
+    return cf_guarded([&] {
         cv::Mat response, total = view(sum);
         cv::filter2D(view(image), response, CV_32F, view(kernel), {-1, -1}, 0, cv::BORDER_CONSTANT);
         total += response;
@@ -64,7 +55,7 @@ bool cf_image_direction(cf_image image, double *angle)
     /* Edges weaker than this share of the strongest do not vote. */
     constexpr double WEAK = 0.25;
     constexpr double HALF_A_DEGREE = CV_PI / 360;
-    return guarded([&] {
+    return cf_guarded([&] {
         cv::Mat dx, dy, strength, edges;
         cv::Sobel(view(image), dx, CV_32F, 1, 0, 3, 1, 0, cv::BORDER_REPLICATE);
         cv::Sobel(view(image), dy, CV_32F, 0, 1, 3, 1, 0, cv::BORDER_REPLICATE);

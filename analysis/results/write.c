@@ -1,14 +1,18 @@
 /* The files of an analysis; docs/outputs.md describes every column. */
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "analysis/numbers.h"
+#include "analysis/parallel.h"
 #include "analysis/results/results.h"
 #include "common/csv_writer.h"
 #include "common/files.h"
 #include "common/json.h"
+#include "common/setting_table.h"
 
 enum {
+    BUFFER_BYTES = 1 << 17,
     FLAGS_ROOM = 128,
     LINE_ROOM = 12 * 24 + FLAGS_ROOM,
     PIXEL_DECIMALS = 4,
@@ -105,30 +109,53 @@ static void write_objects(const cf_analysis *a, FILE *stream)
     }
 }
 
+typedef struct {
+    const cf_analysis *analysis;
+    const char *folder;
+    cf_output detections, objects;
+} files;
+
+enum {
+    DETECTIONS,
+    STATE,
+    OBJECTS,
+    FILES
+};
+
+static cf_status write_file(void *shared, int thread, long file, cf_error *error)
+{
+    files *f = shared;
+    (void)thread;
+    if (file == STATE)
+        return cf_record_write(&f->analysis->record, f->folder, error);
+    cf_output *table = file == DETECTIONS ? &f->detections : &f->objects;
+    (file == DETECTIONS ? write_detections : write_objects)(f->analysis, table->stream);
+    return cf_output_commit(table, error);
+}
+
 cf_status cf_analysis_write(const cf_analysis *analysis, const char *folder, cf_error *error)
 {
     char summary_path[CF_PATH_MAX];
-    cf_output detections = {0}, objects = {0};
+    files f = {.analysis = analysis, .folder = folder};
     json_t *summary = cf_results_summary(analysis);
+    char *buffer = malloc(BUFFER_BYTES);
     cf_status status;
-    if (!summary)
-        return cf_no_memory(error);
+    if (!summary || !buffer)
+        CF_STEP(cf_no_memory(error));
     CF_STEP(cf_make_folder(folder, error));
     CF_STEP(cf_path(summary_path, error, "%s/summary.json", folder));
-    CF_STEP(cf_output_open(&detections, folder, "detections.csv", error));
-    CF_STEP(cf_output_open(&objects, folder, "objects.csv", error));
-    write_detections(analysis, detections.stream);
-    write_objects(analysis, objects.stream);
+    CF_STEP(cf_output_open(&f.detections, folder, "detections.csv", error));
+    CF_STEP(cf_output_open(&f.objects, folder, "objects.csv", error));
+    setvbuf(f.detections.stream, buffer, _IOFBF, BUFFER_BYTES);
     /* The summary goes first and comes last, so that it never stands beside another run's tables.
      */
     unlink(summary_path);
-    CF_STEP(cf_record_write(&analysis->record, folder, error));
-    CF_STEP(cf_output_commit(&detections, error));
-    CF_STEP(cf_output_commit(&objects, error));
+    CF_STEP(cf_in_parallel(cf_settings_jobs(analysis->settings), FILES, write_file, &f, error));
     CF_STEP(cf_json_write(summary, folder, "summary.json", error));
 done:
-    cf_output_discard(&detections);
-    cf_output_discard(&objects);
+    cf_output_discard(&f.detections);
+    cf_output_discard(&f.objects);
+    free(buffer);
     json_decref(summary);
     return status;
 }

@@ -9,9 +9,10 @@
 #include <string.h>
 
 #include "analysis/numbers.h"
-#include "common/fail.h"
+#include "analysis/parallel.h"
 
 enum {
+    BAND = 320,       /* columns worked on at a time: one row of all frames then fits the cache */
     STRIP = 4,        /* columns */
     FEW = 3,          /* a pixel seen bare fewer times than this borrows from its neighbours, */
     BORROW_REACH = 16 /* this far along the axis */
@@ -32,6 +33,35 @@ static rows rows_in(float *space, int width)
 {
     size_t w = width;
     return (rows){space, space + w, space + 2 * w, space + 3 * w, space + 4 * w};
+}
+
+/* What the threads share. Columns are independent of each other, so each takes a band of them. */
+typedef struct {
+    const cf_stack *stack;
+    const cf_channel *channel;
+    cf_image background;
+    const cf_cover *covers;
+    long cover_count;
+    float margin;
+    float *reaches;  /* of the covers, with the margin */
+    uint8_t *counts; /* how often each pixel was seen bare */
+} task;
+
+static long bands_of(const cf_stack *stack)
+{
+    return (stack->width + BAND - 1) / BAND;
+}
+
+/* The BAND columns from `left` on, or as many as there are. */
+static cf_stack band_from(const cf_stack *stack, int left)
+{
+    cf_stack band = *stack;
+    band.width = cf_min(BAND, stack->width - left);
+    for (cf_frame *frame = band.frames; frame < band.frames + band.count; frame++) {
+        frame->pixels = (const char *)frame->pixels + left * (frame->bits > 8 ? 2 : 1);
+        frame->width = band.width;
+    }
+    return band;
 }
 
 static float *row_of(cf_image image, int y)
@@ -61,10 +91,11 @@ CF_VECTORISED static void add_roughness(const float *restrict row, const float *
         sum[x] += fabsf(row[x] - before[x]) - darkness * row[x];
 }
 
-/* Stores, for each strip, its three smoothest frames. */
-static void rank_frames(const cf_stack *stack, const cf_channel *channel, rows work, float *scores,
+/* Stores, for each strip of the band that starts at `left`, its three smoothest frames. */
+static void rank_frames(const task *t, const cf_stack *stack, int left, rows work, float *scores,
                         int (*best)[3])
 {
+    const cf_channel *channel = t->channel;
     int width = stack->width;
     double radius = fmax(channel->radius - channel->line_width / 2, channel->radius / 2);
     for (int f = 0; f < stack->count; f++) {
@@ -72,13 +103,14 @@ static void rank_frames(const cf_stack *stack, const cf_channel *channel, rows w
         /* Every other row is enough, since blur spreads the thinnest rim over two. */
         for (int y = 0, previous = -1; y < stack->height; y += 2) {
             int first, last;
-            columns_in_bore(channel, radius, y, width, &first, &last);
+            columns_in_bore(channel, radius, y, t->stack->width, &first, &last);
             if (first == last)
                 continue;
             float *row = y % 4 ? work.row : work.other, *before = y % 4 ? work.other : work.row;
             cf_stack_row(stack, f, y, row);
             if (previous == y - 2)
-                add_roughness(row, before, first, last, (float)(1 / radius), work.sum);
+                add_roughness(row, before, cf_max(first - left, 0), cf_min(last - left, width),
+                              (float)(1 / radius), work.sum);
             previous = y;
         }
         for (int s = 0; s * STRIP < width; s++) {
@@ -139,22 +171,20 @@ CF_VECTORISED static void lift_dark_guesses(const cf_stack *stack, const float *
         }
 }
 
-cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel,
-                                cf_image background, cf_error *error)
+static cf_status average_band(void *shared, int thread, long index, cf_error *error)
 {
-    size_t width = stack->width, strips = width / STRIP + 1;
-    float *space = malloc(((5 + CF_STACK_MOST) * width + 3 * strips) * sizeof *space);
-    int(*best)[3] = calloc(strips, sizeof *best);
-    if (!space || !best) {
-        free(space), free(best);
-        return cf_no_memory(error);
-    }
+    const task *t = shared;
+    (void)thread, (void)error;
+    int left = (int)index * BAND, best[BAND / STRIP][3] = {{0}};
+    cf_stack band = band_from(t->stack, left);
+    const cf_stack *stack = &band;
+    size_t width = stack->width;
+    _Alignas(64) float space[5 * BAND], frames[CF_STACK_MOST * BAND];
     rows work = rows_in(space, stack->width);
-    float *frames = space + 5 * width;
-    rank_frames(stack, channel, work, frames + CF_STACK_MOST * width, best);
+    rank_frames(t, stack, left, work, frames, best);
     int second = stack->count < 3 ? 0 : 1;
     for (int y = 0; y < stack->height; y++) {
-        float *guess = work.row, *mean = row_of(background, y);
+        float *guess = work.row, *mean = row_of(t->background, y) + left;
         for (int f = 0; f < stack->count; f++)
             cf_stack_row(stack, f, y, frames + f * width);
         for (size_t x = 0; x < width; x++) {
@@ -163,14 +193,20 @@ cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel
             guess[x] = cf_clampf(frames[own[2 * second] * width + x], cf_minf(a, b), cf_maxf(a, b));
         }
         lift_dark_guesses(stack, frames, guess, work.count);
-        start_row(stack, y ? mean - width : guess, guess, work);
+        start_row(stack, y ? mean - t->background.width : guess, guess, work);
         for (int f = 0; f < stack->count; f++)
             add_agreeing(frames + f * width, guess, work.reach, stack->width, work.sum, work.count);
         for (size_t x = 0; x < width; x++)
             mean[x] = work.sum[x] / work.count[x];
     }
-    free(space), free(best);
     return CF_OK;
+}
+
+cf_status cf_background_in_time(const cf_stack *stack, const cf_channel *channel,
+                                cf_image background, cf_error *error)
+{
+    task t = {.stack = stack, .channel = channel, .background = background};
+    return cf_in_parallel(stack->jobs, bands_of(stack), average_band, &t, error);
 }
 
 /* The row that the line along the axis through row `line` of the middle column has in column x. */
@@ -220,12 +256,15 @@ cf_status cf_background_along_axis(const cf_channel *channel, cf_image backgroun
     return CF_OK;
 }
 
-/* Makes the pixels of a row that lie under an object disagree with any guess. */
-static void cover_row(const cf_cover *cover, const cf_channel *channel, cf_pose pose, float margin,
-                      int y, cf_image row)
+/* Makes the pixels of a band's row that lie under an object disagree with any guess. */
+static void cover_row(const task *t, long cover, int left, int y, cf_image row)
 {
-    const cf_outline *outline = &cover->outline;
-    float reach = cf_outline_reach(outline) + margin, from = INFINITY, to = -INFINITY;
+    const cf_outline *outline = &t->covers[cover].outline;
+    const cf_channel *channel = t->channel;
+    cf_pose pose = t->stack->poses[t->covers[cover].frame];
+    float reach = t->reaches[cover], from = INFINITY, to = -INFINITY;
+    if (fabsf(outline->x - (float)left - BAND / 2.0F) > BAND / 2.0F + reach + outline->straight + 1)
+        return;
     float along_x = outline->straight * (float)channel->cos;
     float along_y = outline->straight * (float)channel->sin;
     /* A plug is covered by a row of discs. */
@@ -240,7 +279,8 @@ static void cover_row(const cf_cover *cover, const cf_channel *channel, cf_pose 
         }
     }
     if (from < to)
-        for (int x = cf_max((int)ceilf(from), 0); x <= cf_min((int)to, row.width - 1); x++)
+        for (int x = cf_max((int)ceilf(from) - left, 0); x <= cf_min((int)to - left, row.width - 1);
+             x++)
             row.values[x] = -1e9F;
 }
 
@@ -270,44 +310,61 @@ static void borrow_along_line(const cf_channel *channel, int line, const uint8_t
     }
 }
 
+static cf_status uncover_band(void *shared, int thread, long index, cf_error *error)
+{
+    const task *t = shared;
+    (void)thread, (void)error;
+    int left = (int)index * BAND;
+    cf_stack band = band_from(t->stack, left);
+    _Alignas(64) float space[5 * BAND];
+    rows work = rows_in(space, band.width);
+    for (int y = 0; y < band.height; y++) {
+        int first, last;
+        columns_in_bore(t->channel, t->channel->radius + t->margin, y, t->stack->width, &first,
+                        &last);
+        if (first == last)
+            continue;
+        float *mean = row_of(t->background, y) + left;
+        start_row(&band, row_of(t->background, y - 1) + left, row_of(t->background, y + 1) + left,
+                  work);
+        long next = 0;
+        for (int f = 0; f < band.count; f++) {
+            cf_stack_row(&band, f, y, work.row);
+            for (; next < t->cover_count && t->covers[next].frame == f; next++)
+                cover_row(t, next, left, y, (cf_image){work.row, band.width, 1});
+            add_agreeing(work.row, mean, work.reach, band.width, work.sum, work.count);
+        }
+        uint8_t *counts = t->counts + (size_t)y * t->stack->width + left;
+        for (int x = 0; x < band.width; x++) {
+            counts[x] = (uint8_t)work.count[x];
+            mean[x] = work.count[x] > 0 ? work.sum[x] / work.count[x] : mean[x];
+        }
+    }
+    return CF_OK;
+}
+
 cf_status cf_background_uncover(const cf_stack *stack, const cf_channel *channel,
                                 const cf_cover *covers, long count, float margin,
                                 cf_image background, cf_error *error)
 {
-    size_t width = stack->width;
-    float *space = malloc(5 * width * sizeof *space);
-    uint8_t *counts = malloc(width * stack->height);
-    if (!space || !counts) {
-        free(space), free(counts);
-        return cf_no_memory(error);
-    }
-    rows work = rows_in(space, stack->width);
-    memset(counts, FEW, width * stack->height);
-    bool any_seldom = false;
-    for (int y = 0; y < stack->height; y++) {
-        int first, last;
-        columns_in_bore(channel, channel->radius + margin, y, stack->width, &first, &last);
-        if (first == last)
-            continue;
-        float *mean = row_of(background, y);
-        start_row(stack, row_of(background, y - 1), row_of(background, y + 1), work);
-        long next = 0;
-        for (int f = 0; f < stack->count; f++) {
-            cf_stack_row(stack, f, y, work.row);
-            for (; next < count && covers[next].frame == f; next++)
-                cover_row(&covers[next], channel, stack->poses[f], margin, y,
-                          (cf_image){work.row, stack->width, 1});
-            add_agreeing(work.row, mean, work.reach, stack->width, work.sum, work.count);
-        }
-        for (size_t x = 0; x < width; x++) {
-            counts[y * width + x] = (uint8_t)work.count[x];
-            mean[x] = work.count[x] > 0 ? work.sum[x] / work.count[x] : mean[x];
-            any_seldom |= work.count[x] < FEW;
-        }
-    }
-    int reach = (int)((channel->radius + margin) / channel->cos) + 1;
-    for (int k = -reach; any_seldom && stack->count >= 2 * FEW && k <= reach; k++)
-        borrow_along_line(channel, (int)channel->y + k, counts, background, work);
-    free(space), free(counts);
-    return CF_OK;
+    size_t width = stack->width, pixels = width * stack->height;
+    float *space = malloc((5 * width + count) * sizeof *space);
+    task t = {stack, channel, background, covers, count, margin, NULL, malloc(pixels)};
+    cf_status status;
+    if (!space || !t.counts)
+        CF_STEP(cf_no_memory(error));
+    t.reaches = space + 5 * width;
+    for (long i = 0; i < count; i++)
+        t.reaches[i] = cf_outline_reach(&covers[i].outline) + margin;
+    memset(t.counts, FEW, pixels);
+    CF_STEP(cf_in_parallel(stack->jobs, bands_of(stack), uncover_band, &t, error));
+    int seldom = 0, reach = (int)((channel->radius + margin) / channel->cos) + 1;
+    for (size_t i = 0; i < pixels; i++)
+        seldom |= t.counts[i] < FEW;
+    for (int k = -reach; seldom && stack->count >= 2 * FEW && k <= reach; k++)
+        borrow_along_line(channel, (int)channel->y + k, t.counts, background,
+                          rows_in(space, stack->width));
+done:
+    free(space), free(t.counts);
+    return status;
 }

@@ -5,7 +5,7 @@
 
 #include "analysis/numbers.h"
 #include "analysis/opencv/imaging.h"
-#include "common/fail.h"
+#include "analysis/parallel.h"
 
 enum {
     BYTES_MOST = 96 << 20, /* very large frames are sampled more thinly, */
@@ -68,7 +68,46 @@ static void measure_levels(cf_stack *stack)
     stack->white = all_ones || brightest >= full - (full >> 10) ? brightest : full;
 }
 
-cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack, cf_error *error)
+typedef struct {
+    cf_stack *stack;
+    long first, frames;
+    cf_movie *movies[STRETCHES]; /* for each thread */
+} reading;
+
+static cf_status read_stretch(void *shared, int thread, long stretch, cf_error *error)
+{
+    const reading *r = shared;
+    const cf_stack *stack = r->stack;
+    cf_movie *movie = r->movies[thread];
+    int end = ((int)stretch + 1) * stack->count / STRETCHES;
+    for (int i = (int)stretch * stack->count / STRETCHES; i < end; i++) {
+        cf_frame frame;
+        const cf_frame *copy = &stack->frames[i];
+        long index = r->first + sampled_frame(i, stack->count, r->frames, cf_is_video(movie));
+        CF_TRY(cf_movie_read(movie, index, &frame, error));
+        for (int y = 0; y < frame.height; y++)
+            memcpy((void *)cf_frame_row(copy, y), cf_frame_row(&frame, y), copy->stride);
+    }
+    return CF_OK;
+}
+
+static cf_status read_frames(cf_movie *movie, long first, long frames, cf_stack *stack,
+                             cf_error *error)
+{
+    reading r = {stack, first, frames, {movie}};
+    int threads = cf_min(stack->jobs, STRETCHES);
+    cf_status status;
+    for (int k = 1; k < threads; k++)
+        CF_STEP(cf_movie_clone(movie, &r.movies[k], error));
+    status = cf_in_parallel(threads, STRETCHES, read_stretch, &r, error);
+done:
+    for (int k = 1; k < threads; k++)
+        cf_movie_close(r.movies[k]);
+    return status;
+}
+
+cf_status cf_stack_read(cf_movie *movie, long first, long last, int jobs, cf_stack *stack,
+                        cf_error *error)
 {
     const cf_movie_info *info = cf_movie_describe(movie);
     cf_frame layout = {.width = info->width, .height = info->height, .bits = info->bits};
@@ -78,21 +117,17 @@ cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack,
     int count = cf_clamp((int)(BYTES_MOST / size), COUNT_LEAST, CF_STACK_MOST);
     *stack = (cf_stack){.count = frames < count ? (int)frames : count,
                         .width = info->width,
-                        .height = info->height};
+                        .height = info->height,
+                        .jobs = jobs};
     stack->pixels = cf_allocate_large(stack->count * size);
     if (!stack->pixels)
         return cf_no_memory(error);
     for (int i = 0; i < stack->count; i++) {
-        cf_frame frame;
-        long index = first + sampled_frame(i, stack->count, frames, cf_is_video(movie));
-        CF_TRY(cf_movie_read(movie, index, &frame, error));
-        char *copy = (char *)stack->pixels + i * size;
-        for (int y = 0; y < frame.height; y++)
-            memcpy(copy + y * layout.stride, cf_frame_row(&frame, y), layout.stride);
         stack->frames[i] = layout;
-        stack->frames[i].pixels = copy;
+        stack->frames[i].pixels = (char *)stack->pixels + i * size;
         stack->poses[i].gain = 1;
     }
+    CF_TRY(read_frames(movie, first, frames, stack, error));
     measure_levels(stack);
     return CF_OK;
 }

@@ -10,6 +10,7 @@ enum {
 
 typedef struct {
     int count, width, height;
+    int jobs; /* threads that may work on it */
     cf_frame frames[CF_STACK_MOST];
     cf_pose poses[CF_STACK_MOST];
     float level; /* the grey level of the lit part */
@@ -22,7 +23,8 @@ typedef struct {
 bool cf_is_video(const cf_movie *movie);
 
 /* Samples the frames from `first` to `last`. Release the stack even after a failure. */
-cf_status cf_stack_read(cf_movie *movie, long first, long last, cf_stack *stack, cf_error *error);
+cf_status cf_stack_read(cf_movie *movie, long first, long last, int jobs, cf_stack *stack,
+                        cf_error *error);
 void cf_stack_release(cf_stack *stack);
 
 cf_status cf_stack_transpose(cf_stack *stack, cf_error *error);

@@ -9,9 +9,10 @@
 #include "analysis/detect/finder.h"
 #include "analysis/detect/judge.h"
 #include "analysis/numbers.h"
+#include "analysis/parallel.h"
 #include "analysis/survey/background.h"
 #include "analysis/survey/walls.h"
-#include "common/fail.h"
+#include "common/setting_table.h"
 
 enum {
     MARGIN_PX = 8,    /* rows kept beyond the walls, for drift that the sample did not show */
@@ -48,30 +49,71 @@ static void census_release(census *c)
     *c = (census){0};
 }
 
+typedef struct {
+    const cf_stack *stack;
+    int stride;
+    cf_finder *finders; /* for each thread */
+    cf_rim *rims[CF_STACK_MOST];
+    long counts[CF_STACK_MOST];
+} search;
+
+static cf_status search_frame(void *shared, int thread, long part, cf_error *error)
+{
+    search *s = shared;
+    cf_finder *finder = &s->finders[thread];
+    long f = part * s->stride;
+    CF_TRY(cf_finder_run(finder, &s->stack->frames[f], s->stack->poses[f], error));
+    if (finder->count == 0)
+        return CF_OK;
+    s->rims[f] = malloc(finder->count * sizeof *finder->rims);
+    if (!s->rims[f])
+        return cf_no_memory(error);
+    memcpy(s->rims[f], finder->rims, finder->count * sizeof *finder->rims);
+    s->counts[f] = finder->count;
+    return CF_OK;
+}
+
+static bool add_rims(census *c, int frame, const cf_rim *rims, long count)
+{
+    if (!cf_grow(&c->covers, &c->cover_room, c->count + count, sizeof *c->covers) ||
+        !cf_grow(&c->rims, &c->rim_room, c->count + count, sizeof *c->rims))
+        return false;
+    for (long i = 0; i < count; i++) {
+        c->covers[c->count] = (cf_cover){frame, rims[i].outline};
+        c->rims[c->count++] = rims[i];
+        c->whole += rims[i].in_frame == 1;
+        c->merit += rims[i].in_frame == 1 ? pow(rims[i].support, 4) : 0;
+    }
+    return true;
+}
+
 /* Looks at one frame in `stride`. */
 static cf_status take_census(const cf_stack *stack, const cf_ground *ground, int stride, census *c,
                              cf_error *error)
 {
-    cf_finder finder;
+    int frames = (stack->count + stride - 1) / stride, threads = cf_min(stack->jobs, frames);
+    search s = {.stack = stack, .stride = stride, .finders = calloc(threads, sizeof *s.finders)};
     cf_status status;
-    c->count = c->whole = 0, c->merit = 0;
-    CF_STEP(cf_finder_allocate(&finder, ground, error));
-    finder.scene.measures_widths = true;
-    for (int f = 0; f < stack->count; f += stride) {
-        CF_STEP(cf_finder_run(&finder, &stack->frames[f], stack->poses[f], error));
-        if (!cf_grow(&c->covers, &c->cover_room, c->count + finder.count, sizeof *c->covers) ||
-            !cf_grow(&c->rims, &c->rim_room, c->count + finder.count, sizeof *c->rims))
-            CF_STEP(cf_no_memory(error));
-        for (const cf_rim *rim = finder.rims; rim < finder.rims + finder.count; rim++) {
-            c->covers[c->count] = (cf_cover){f, rim->outline};
-            c->rims[c->count++] = *rim;
-            c->whole += rim->in_frame == 1;
-            c->merit += rim->in_frame == 1 ? pow(rim->support, 4) : 0;
-        }
+    if (!s.finders)
+        return cf_no_memory(error);
+    c->count = c->whole = 0, c->merit = c->edges = c->explained = 0;
+    for (int k = 0; k < threads; k++) {
+        CF_STEP(cf_finder_allocate(&s.finders[k], ground, error));
+        s.finders[k].scene.measures_widths = true;
     }
-    c->edges = finder.edges_seen, c->explained = finder.edges_explained;
+    CF_STEP(cf_in_parallel(threads, frames, search_frame, &s, error));
+    for (int f = 0; f < stack->count; f++)
+        if (!add_rims(c, f, s.rims[f], s.counts[f]))
+            CF_STEP(cf_no_memory(error));
+    /* These are whole numbers, so their sums do not depend on who saw which frame. */
+    for (int k = 0; k < threads; k++)
+        c->edges += s.finders[k].edges_seen, c->explained += s.finders[k].edges_explained;
 done:
-    cf_finder_release(&finder);
+    for (int k = 0; k < threads; k++)
+        cf_finder_release(&s.finders[k]);
+    for (int f = 0; f < stack->count; f++)
+        free(s.rims[f]);
+    free(s.finders);
     return status;
 }
 
@@ -316,7 +358,7 @@ cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first
     census found = {0};
     cf_status status;
     *survey = (cf_survey){.ground.from_video = cf_is_video(movie)};
-    CF_STEP(cf_stack_read(movie, first, last, &stack, error));
+    CF_STEP(cf_stack_read(movie, first, last, cf_settings_jobs(settings), &stack, error));
     CF_STEP(find_channel(&stack, settings, survey, error));
     CF_STEP(lay_ground(&stack, ground, error));
     CF_STEP(choose_look(&stack, ground, &found, error));
