@@ -20,6 +20,7 @@ static const float NEIGHBOUR_STEPS = 6;
 
 enum {
     TRUST_LEAST = 200,
+    RUN = 32,  /* pixels of a row that are placed at once */
     TURN = 256 /* entries in the table of radii */
 };
 
@@ -104,16 +105,34 @@ typedef struct {
     float radii[TURN + 2], bin;
 } tallying;
 
-static void add_pixel(const tallying *p, int x, int y)
+/* Pixels of a row as the outline sees them. `share` is the measure of the angle from the axis, and
+ * `turn` the place in the table of radii. */
+typedef struct {
+    float distance[RUN], share[RUN], turn[RUN];
+} run;
+
+CF_VECTORISED static void place_run(const tallying *p, int x, int y, run *restrict r)
+{
+    cf_outline outline = p->rim->outline;
+    cf_channel channel = p->scene->ground->channel;
+    for (int i = 0; i < RUN; i++) {
+        cf_bearing b = cf_outline_bearing(&outline, &channel, (float)(x + i), (float)y);
+        float share = fabsf(b.sin) / (fabsf(b.sin) + fabsf(b.cos));
+        float half = b.cos >= 0 ? share : 2 - share;
+        r->distance[i] = b.distance;
+        r->share[i] = share;
+        r->turn[i] = (b.sin >= 0 ? half : 4 - half) * TURN / 4;
+    }
+}
+
+static void add_pixel(const tallying *p, const run *r, int i, int x, int y)
 {
     const cf_ground *g = p->scene->ground;
     cf_pose pose = p->scene->pose;
-    cf_bearing b = cf_outline_bearing(&p->rim->outline, &g->channel, (float)x, (float)y);
-    float share = fabsf(b.sin) / (fabsf(b.sin) + fabsf(b.cos));
-    float half = b.cos >= 0 ? share : 2 - share, turn = (b.sin >= 0 ? half : 4 - half) * TURN / 4;
+    float turn = r->turn[i];
     const float *radius = p->radii + (int)turn;
     float change = radius[1] - radius[0];
-    float depth = (b.distance - radius[0] - (turn - (float)(int)turn) * change) / p->bin +
+    float depth = (r->distance[i] - radius[0] - (turn - (float)(int)turn) * change) / p->bin +
                   CF_TALLY_DEPTHS / 2.0F;
     if (depth < 0 || depth >= CF_TALLY_DEPTHS ||
         (*radius > RADIUS_SMALL && fabsf(change) > OBLIQUE * *radius * 2 * (float)M_PI / TURN))
@@ -128,7 +147,7 @@ static void add_pixel(const tallying *p, int x, int y)
                                              (float)y) < NEIGHBOUR_STEPS * g->look.step_along)
             return;
     float value = p->rim->polarity * ((float)cf_frame_at(p->scene->frame, x, y) / ground - 1);
-    int angle = cf_min((int)(share * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);
+    int angle = cf_min((int)(r->share[i] * CF_TALLY_ANGLES), CF_TALLY_ANGLES - 1);
     p->tally->bins[angle][(int)depth].count++;
     p->tally->bins[angle][(int)depth].value += (int64_t)(value * CF_TALLY_ONE);
     p->tally->bins[angle][(int)depth].place += (int64_t)(depth * CF_TALLY_ONE);
@@ -156,12 +175,18 @@ void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims
          y <= cf_min((int)(outline->y + outer), g->height - 1); y++) {
         float dy = (float)y - outline->y, half = sqrtf(cf_maxf(outer * outer - dy * dy, 0));
         float hole = sqrtf(cf_maxf(inner * inner - dy * dy, 0));
-        for (int x = cf_max((int)(outline->x - half), 0);
+        run r;
+        for (int x = cf_max((int)(outline->x - half), 0), start = -RUN;
              x <= cf_min((int)(outline->x + half), g->width - 1); x++) {
-            if (fabsf((float)x - outline->x) < hole)
+            if (fabsf((float)x - outline->x) < hole) {
                 x = (int)(outline->x + hole);
-            else
-                add_pixel(&p, x, y);
+                continue;
+            }
+            if (x >= start + RUN) {
+                start = x;
+                place_run(&p, start, y, &r);
+            }
+            add_pixel(&p, &r, x - start, x, y);
         }
     }
     tally->sightings++;

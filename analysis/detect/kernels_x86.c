@@ -107,21 +107,56 @@ AVX512 static void subtract_wide(const void *upper, const void *lower, bool deep
     }
 }
 
-AVX512 static inline __m512i change(const int16_t *at, ptrdiff_t step)
+/* The vertical halves of the two Sobel sums. Unaligned loads of this width are slow, so the
+ * horizontal halves shift these within the registers. */
+typedef struct {
+    __m512i smooth, change;
+} halves;
+
+AVX512 static inline halves halves_of(__m512i above, __m512i here, __m512i below)
 {
-    return _mm512_sub_epi16(_mm512_loadu_si512(at + step), _mm512_loadu_si512(at - step));
+    return (halves){_mm512_add_epi16(_mm512_add_epi16(above, below), _mm512_slli_epi16(here, 1)),
+                    _mm512_sub_epi16(below, above)};
+}
+
+AVX512 static inline halves word_halves(const int16_t *at, ptrdiff_t pitch)
+{
+    return halves_of(_mm512_loadu_si512(at - pitch), _mm512_loadu_si512(at),
+                     _mm512_loadu_si512(at + pitch));
+}
+
+AVX512 static inline halves cell_halves(const int16_t *at, ptrdiff_t pitch)
+{
+    return halves_of(_mm512_set1_epi16(at[-pitch]), _mm512_set1_epi16(*at),
+                     _mm512_set1_epi16(at[pitch]));
+}
+
+/* Each cell's neighbour, given the word to that side. */
+AVX512 static inline __m512i to_left(__m512i before, __m512i here)
+{
+    return _mm512_alignr_epi8(here, _mm512_alignr_epi64(here, before, 6), 14);
+}
+
+AVX512 static inline __m512i to_right(__m512i here, __m512i after)
+{
+    return _mm512_alignr_epi8(_mm512_alignr_epi64(after, here, 2), here, 2);
 }
 
 AVX512 static void binarize_wide(const int16_t *difference, ptrdiff_t pitch,
                                  const int16_t *threshold, int words, uint32_t *bits)
 {
+    if (words < 1)
+        return;
+    halves before = cell_halves(difference - 1, pitch), here = word_halves(difference, pitch);
     for (int word = 0, i = 0; word < words; word++, i += CF_WORD_CELLS) {
-        const int16_t *at = difference + i;
-        __m512i falling = change(at, pitch + 1), rising = change(at, 1 - pitch);
-        __m512i across = _mm512_slli_epi16(change(at, 1), 1),
-                down = _mm512_slli_epi16(change(at, pitch), 1);
-        __m512i x = _mm512_abs_epi16(_mm512_add_epi16(_mm512_add_epi16(falling, rising), across));
-        __m512i y = _mm512_abs_epi16(_mm512_add_epi16(_mm512_sub_epi16(falling, rising), down));
+        const int16_t *next = difference + i + CF_WORD_CELLS;
+        halves after = word + 1 < words ? word_halves(next, pitch) : cell_halves(next, pitch);
+        __m512i x = _mm512_abs_epi16(_mm512_sub_epi16(to_right(here.smooth, after.smooth),
+                                                      to_left(before.smooth, here.smooth)));
+        __m512i sides = _mm512_add_epi16(to_left(before.change, here.change),
+                                         to_right(here.change, after.change));
+        __m512i y = _mm512_abs_epi16(_mm512_add_epi16(sides, _mm512_slli_epi16(here.change, 1)));
+        before = here, here = after;
         __m512i length =
             _mm512_adds_epi16(_mm512_max_epi16(x, y), _mm512_srli_epi16(_mm512_min_epi16(x, y), 1));
         bits[word] = _mm512_cmpgt_epi16_mask(length, _mm512_loadu_si512(threshold + i));

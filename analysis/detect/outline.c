@@ -25,18 +25,6 @@ float cf_outline_reach(const cf_outline *outline)
     return reach;
 }
 
-cf_bearing cf_outline_bearing(const cf_outline *outline, const cf_channel *channel, float x,
-                              float y)
-{
-    float dx = x - outline->x, dy = y - outline->y;
-    float along = dx * (float)channel->cos + dy * (float)channel->sin;
-    float across = dy * (float)channel->cos - dx * (float)channel->sin;
-    along -= cf_clampf(along, -outline->straight, outline->straight);
-    float distance = sqrtf(along * along + across * across);
-    return distance > 0 ? (cf_bearing){distance, along / distance, across / distance}
-                        : (cf_bearing){0, 1, 0};
-}
-
 float cf_outline_outside(const cf_outline *outline, const cf_channel *channel, float x, float y)
 {
     cf_bearing bearing = cf_outline_bearing(outline, channel, x, y);

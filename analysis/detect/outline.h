@@ -4,6 +4,7 @@
 #define CF_ANALYSIS_DETECT_OUTLINE_H
 
 #include "analysis/channel.h"
+#include "analysis/numbers.h"
 
 /* The terms are 1, then cosine and sine of orders 1 to 4, then cosines of orders 5 to 8: the flow
  * makes no fine detail that is not symmetric about its direction. Each constant counts the terms
@@ -50,8 +51,17 @@ typedef struct {
     float cos, sin; /* of theta */
 } cf_bearing;
 
-cf_bearing cf_outline_bearing(const cf_outline *outline, const cf_channel *channel, float x,
-                              float y);
+static inline cf_bearing cf_outline_bearing(const cf_outline *outline, const cf_channel *channel,
+                                            float x, float y)
+{
+    float dx = x - outline->x, dy = y - outline->y;
+    float along = dx * (float)channel->cos + dy * (float)channel->sin;
+    float across = dy * (float)channel->cos - dx * (float)channel->sin;
+    along -= cf_clampf(along, -outline->straight, outline->straight);
+    float distance = sqrtf(along * along + across * across);
+    return (cf_bearing){distance, distance > 0 ? along / distance : 1,
+                        distance > 0 ? across / distance : 0};
+}
 
 /* How far outside the outline a point is, along its radius. */
 float cf_outline_outside(const cf_outline *outline, const cf_channel *channel, float x, float y);

@@ -13,6 +13,9 @@ enum {
     /* A video is sampled in a few stretches, each reached by one seek. */
     STRETCHES = 4,
     STRETCH_FRAMES = 96,
+    CACHE_LINE = 64,
+    /* Between frames, so that their like rows do not compete for the same places in the cache. */
+    PADDING = 45 * CACHE_LINE,
     PROBES = 2048 /* pixels that stand for the whole stack in a statistic */
 };
 
@@ -112,7 +115,7 @@ cf_status cf_stack_read(cf_movie *movie, long first, long last, int jobs, cf_sta
     const cf_movie_info *info = cf_movie_describe(movie);
     cf_frame layout = {.width = info->width, .height = info->height, .bits = info->bits};
     layout.stride = (ptrdiff_t)info->width * (info->bits > 8 ? 2 : 1);
-    size_t size = frame_bytes(&layout);
+    size_t size = frame_bytes(&layout) + PADDING;
     long frames = last - first + 1;
     int count = cf_clamp((int)(BYTES_MOST / size), COUNT_LEAST, CF_STACK_MOST);
     *stack = (cf_stack){.count = frames < count ? (int)frames : count,
@@ -146,7 +149,7 @@ cf_status cf_stack_transpose(cf_stack *stack, cf_error *error)
     for (int i = 0; ok && i < stack->count; i++) {
         cf_frame *frame = &stack->frames[i];
         ok = cf_transpose(frame, turned);
-        memcpy((char *)stack->pixels + i * size, turned, size);
+        memcpy((void *)frame->pixels, turned, size);
         frame->width = stack->height;
         frame->height = stack->width;
         frame->stride = (ptrdiff_t)size / frame->height;
@@ -186,6 +189,10 @@ void cf_stack_row(const cf_stack *stack, int index, int y, float *row)
     cf_pose pose = stack->poses[index];
     int whole = (int)floorf(pose.dy), last = stack->height - 1;
     float part = pose.dy - (float)whole;
+    /* Callers go down the rows of all frames at once, which the processor does not foresee. */
+    const char *next = cf_frame_row(&stack->frames[index], cf_clamp(y + whole + 2, 0, last));
+    for (int at = 0; at < stack->width * (stack->frames[index].bits > 8 ? 2 : 1); at += CACHE_LINE)
+        __builtin_prefetch(next + at);
     blend_rows(&stack->frames[index], cf_clamp(y + whole, 0, last),
                cf_clamp(y + whole + 1, 0, last), (1 - part) / pose.gain, part / pose.gain, row);
 }

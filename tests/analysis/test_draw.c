@@ -59,6 +59,27 @@ static void odd_recordings_get_their_pictures(void **state)
     }
 }
 
+static void pictures_do_not_depend_on_jobs(void **state)
+{
+    (void)state;
+    cf_error error;
+    cf_scene scene = test_scene("tilted", 1);
+    scene.frames = 30;
+    test_trial trial = test_trial_run(&scene, test_settings("jobs", "1", NULL));
+    const char *first = draw(&trial, "one");
+    assert_ok(cf_settings_set(trial.settings, "jobs", "5", NULL, &error));
+    const char *second = draw(&trial, "five");
+    const char *files[] = {"overlay.png", "strobe.png", "spacetime.png", "crops.png"};
+    for (int i = 0; i < CF_COUNT(files); i++) {
+        picture one = load(first, files[i]), other = load(second, files[i]);
+        assert_int_equal(one.width * one.height, other.width * other.height);
+        assert_memory_equal(one.grey, other.grey, (size_t)one.width * one.height);
+        free(one.grey);
+        free(other.grey);
+    }
+    test_trial_free(&trial);
+}
+
 static void the_movie_has_the_frames_that_were_measured(void **state)
 {
     (void)state;
@@ -139,6 +160,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(odd_recordings_get_their_pictures),
+        cmocka_unit_test(pictures_do_not_depend_on_jobs),
         cmocka_unit_test(the_movie_has_the_frames_that_were_measured),
         cmocka_unit_test(a_predicted_outline_lands_on_the_object_without_the_movie),
     };
