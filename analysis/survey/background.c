@@ -179,7 +179,7 @@ static cf_status average_band(void *shared, int thread, long index, cf_error *er
     cf_stack band = band_from(t->stack, left);
     const cf_stack *stack = &band;
     size_t width = stack->width;
-    _Alignas(64) float space[5 * BAND], frames[CF_STACK_MOST * BAND];
+    _Alignas(64) float space[5 * BAND], frames[CF_STACK_MOST * BAND] = {0};
     rows work = rows_in(space, stack->width);
     rank_frames(t, stack, left, work, frames, best);
     int second = stack->count < 3 ? 0 : 1;
