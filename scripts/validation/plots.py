@@ -31,9 +31,10 @@ class Plot:
                   f"set output '{self.name}.png'",
                   "set title 'Lines: capflow. Circles: published.' font ',10'",
                   f"set xlabel '{self.x_label}'", f"set ylabel '{self.y_label}'",
-                  "set key below font ',9' samplen 2", "set grid lc rgb '#e0e0e0' lt 1"]
+                  "set key below font ',9' samplen 2 height 0.7",
+                  "set grid lc rgb '#e0e0e0' lt 1"]
         if self.log:
-            script.append(f"set logscale {self.log}")
+            script += [f"set logscale {self.log}", f"set format {self.log} '10^{{%L}}'"]
         layers = []
         for index, (label, (lines, points)) in enumerate(self.curves.items()):
             colour = f"lc rgb '{COLOURS[index % len(COLOURS)]}'"

@@ -100,11 +100,11 @@ def equilibrium(session: Session) -> None:
         plot.draw(session.output)
 
 
-def small_object_Oh(session: Session, ratio: float) -> Answer:
+def small_object_Oh(session: Session, ratio: float, accuracy: str = "") -> Answer:
     """The Oh at which Re f_Re + Ca f_Ca vanishes at d = 0.1."""
     case = {"d": 0.1, "lambda": ratio, "phi": 0.0}
-    inertial = session.model("stability", case | {"Re": SMALL_RE})["f1"] / SMALL_RE
-    capillary = session.model("stability", case | {"Ca": SMALL_CA})["f1"] / SMALL_CA
+    inertial = session.model("stability", case | {"Re": SMALL_RE}, accuracy)["f1"] / SMALL_RE
+    capillary = session.model("stability", case | {"Ca": SMALL_CA}, accuracy)["f1"] / SMALL_CA
     if inertial * capillary < 0:
         return Answer({"Oh": math.sqrt(-inertial / capillary)})
     return Answer({"outcome": "the two forces do not oppose each other"})
@@ -197,3 +197,9 @@ def refinement(session: Session) -> None:
         for case, paper in DISPUTED:
             session.compare(f"refinement, {accuracy}", case,
                             session.model("threshold", case, accuracy), "d_c", paper, None)
+        for ratio, paper in (0.1, 0.208327), (31.6228, 0.766957):
+            session.compare(f"refinement of Oh, {accuracy}", {"lambda": ratio},
+                            small_object_Oh(session, ratio, accuracy), "Oh", paper, None)
+        case = {"d": 0.487179, "eps": 0.230769, "lambda": 1}
+        session.compare(f"refinement of V, {accuracy}", case,
+                        session.model("general", case, accuracy), "V", 1.23217, None)
