@@ -10,6 +10,7 @@
 #include "model/describe.h"
 #include "model/force.h"
 #include "model/from_settings.h"
+#include "model/threshold.h"
 
 typedef struct {
     const cli_call *call;
@@ -161,6 +162,7 @@ static cf_status answer_threshold(query *ask, cf_error *error)
         CF_TRY(check_flow_is_known(ask, error));
         CF_TRY(cf_model_threshold(ask->solver, problem, &threshold, error));
     }
+    cf_threshold_warn(ask->call->monitor, problem->Re);
     if (threshold.kind == CF_THRESHOLD_NEUTRAL)
         warn_of_neutrality(ask);
     else if (isnan(threshold.d_c) && threshold.count == 0)

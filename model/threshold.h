@@ -10,6 +10,9 @@ cf_status cf_threshold_follow(cf_solver *solver, const cf_case *problem,
                               const cf_threshold *previous, cf_threshold *threshold,
                               cf_error *error);
 
+/* Warns if a threshold at this Re is not to be trusted. */
+void cf_threshold_warn(const cf_monitor *monitor, double Re);
+
 typedef struct {
     double d_c;        /* of the linear regime; NAN if it has none, and then so is the rest */
     double We, We_err; /* NAN if d_c stays put up to Re = 1000 or Ca = 1 */

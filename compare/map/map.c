@@ -11,6 +11,7 @@
 #include "common/json.h"
 #include "compare/figure/figure.h"
 #include "compare/map/plan.h"
+#include "model/threshold.h"
 
 enum {
     THRESHOLD_PIECE = 4,
@@ -24,6 +25,7 @@ typedef struct {
     const cf_map_request *request;
     const cf_settings *settings;
     const char *folder;
+    const cf_monitor *monitor;
     json_t **summary;
     cf_map_plan plan;
 } map_job;
@@ -118,6 +120,7 @@ static cf_status solve_curves(cf_pool *pool, const map_job *job, json_t *points,
 static cf_status write_results(const map_job *job, json_t *points, cf_error *error)
 {
     int count = 0, failed = 0;
+    double largest_Re = 0;
     const char *reason = NULL;
     for (int i = 0; i < job->plan.count; i++) {
         const json_t *along = json_array_get(points, i);
@@ -126,11 +129,14 @@ static cf_status write_results(const map_job *job, json_t *points, cf_error *err
             const char *status = json_string_value(json_object_get(point, "status"));
             if (strcmp(status, "ok") != 0 && failed++ == 0)
                 reason = status;
+            largest_Re = fmax(largest_Re, cf_json_get_number(point, "Re"));
         }
     }
     if (failed == count)
         return cf_fail(error, CF_SOLVE_FAILED, "no point of the map could be solved: %s", reason);
 
+    if (cf_map_is_threshold(job->plan.id))
+        cf_threshold_warn(job->monitor, largest_Re);
     const cf_map_kind *kind = &cf_map_kinds[job->plan.id];
     char figures[CF_PATH_MAX], table[CF_PATH_MAX], figure[CF_PATH_MAX];
     CF_TRY(cf_path(figures, error, "%s/figures", job->folder));
@@ -172,7 +178,7 @@ cf_status cf_map_run(const cf_map_request *request, const cf_settings *settings,
                      const cf_monitor *monitor, json_t **summary, cf_error *error)
 {
     static const cf_task_kind *const tasks[] = {&cf_map_task, NULL};
-    map_job job = {request, settings, folder, summary, {0}};
+    map_job job = {request, settings, folder, monitor, summary, {0}};
     *summary = NULL;
     cf_status status = cf_pool_lead(tasks, settings, monitor, lead, &job, error);
     free(job.plan.curves);
