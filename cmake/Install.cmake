@@ -1,22 +1,34 @@
 # The shared library, everything that `cmake --install` places, and the Debian package.
 include(CMakePackageConfigHelpers)
 
+set(generated ${PROJECT_BINARY_DIR}/generated)
+
+# Hidden visibility does not cover functions with target_clones, nor the C++ library's templates,
+# so the linker is given the names that the public headers declare.
+file(GLOB headers CONFIGURE_DEPENDS include/capflow/*.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${headers})
+set(public "")
+foreach(header ${headers})
+  file(READ ${header} text)
+  string(REGEX MATCHALL "\nCF_API [^(]*" declarations "${text}")
+  list(TRANSFORM declarations REPLACE ".*[^a-zA-Z0-9_]" "")
+  list(APPEND public ${declarations})
+endforeach()
+file(CONFIGURE OUTPUT ${generated}/exports.map CONTENT "{ global: @public@; local: *; };\n" @ONLY)
+
 add_library(capflow_shared SHARED)
 foreach(stage ${CAPFLOW_STAGES})
   target_sources(capflow_shared PRIVATE $<TARGET_OBJECTS:cf_${stage}>)
 endforeach()
 # The objects are all in it already; the stage brings the libraries that they need.
 target_link_libraries(capflow_shared PRIVATE $<BUILD_INTERFACE:cf_compare>)
-target_link_options(capflow_shared PRIVATE
-  LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_link_options(capflow_shared PRIVATE LINKER:--version-script=${generated}/exports.map)
 target_include_directories(capflow_shared INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(capflow_shared PROPERTIES
-  OUTPUT_NAME capflow EXPORT_NAME capflow LINKER_LANGUAGE CXX
+  OUTPUT_NAME capflow EXPORT_NAME capflow LINKER_LANGUAGE CXX LINK_DEPENDS ${generated}/exports.map
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
-set(generated ${PROJECT_BINARY_DIR}/generated)
-file(MAKE_DIRECTORY ${generated})
 add_custom_command(OUTPUT ${generated}/capflow.1 ${generated}/capflow.bash
   COMMAND capflow help man > ${generated}/capflow.1
   COMMAND capflow help completion > ${generated}/capflow.bash

@@ -30,8 +30,8 @@ for header in prefix/include/capflow/*.h; do
     c++ -Wall -Werror -Iprefix/include -fsyntax-only -x c++ "$header"
 done
 
-# V is from Rivero-Rodriguez and Scheid 2018: 1.6644 for a bead at d = 0.4, eps = 0.12.
-expected="d = 0.40, eps = 0.12, 13.0 mm/s; the model gives V = 1.66"
+# The method of fundamental solutions gives V = 1.6668 there (docs/model.md).
+expected="d = 0.40, eps = 0.12, 13.0 mm/s; the model gives V = 1.67"
 echo "The example builds through pkg-config and through CMake, and prints: $expected"
 read -ra flags < <(PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags --libs capflow)
 cc -O2 "$share/capflow/examples/measure_and_solve.c" "${flags[@]}" -lm -o example
