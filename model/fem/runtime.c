@@ -24,6 +24,9 @@ static const char *const LONE_PROCESS[][2] = {
     {"OMPI_MCA_ess_singleton_isolated", "1"},
     {"OMPI_MCA_btl", "self"},
     {"OMPI_MCA_pml", "ob1"},
+    /* Lone processes all get the same session folder, and one that ends removes it from under one
+     * that is starting, which then aborts. */
+    {"OMPI_MCA_orte_create_session_dirs", "0"},
     {"HWLOC_COMPONENTS", "-x86,-linuxio,-pci"},
 };
 
