@@ -16,16 +16,13 @@ static const double RESOLUTION = 0.01;
 /* The Re and Ca of a curve's points, as shares of the last one's. */
 static const double CURVE_SHARES[] = {0.03, 0.1, 0.25, 0.5, 0.75, 1};
 
-/* Past this, f1(d) of the paper's drops turns ragged and solves begin to fail. */
-static const double TRUSTED_RE = 250;
-
 void cf_threshold_warn(const cf_monitor *monitor, double Re)
 {
-    if (Re > TRUSTED_RE)
+    if (Re > CF_TRUSTED_RE)
         cf_warn(monitor,
-                "above Re = %g a threshold can be wrong by more than its stated error; check f1 on "
+                "above Re = %d a threshold can be wrong by more than its stated error; check f1 on "
                 "either side of it with `capflow model stability`",
-                TRUSTED_RE);
+                CF_TRUSTED_RE);
 }
 
 typedef struct {

@@ -10,6 +10,11 @@ cf_status cf_threshold_follow(cf_solver *solver, const cf_case *problem,
                               const cf_threshold *previous, cf_threshold *threshold,
                               cf_error *error);
 
+/* Past this, f1(d) of the paper's drops turns ragged and solves begin to fail. */
+enum {
+    CF_TRUSTED_RE = 250
+};
+
 /* Warns if a threshold at this Re is not to be trusted. */
 void cf_threshold_warn(const cf_monitor *monitor, double Re);
 

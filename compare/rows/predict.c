@@ -10,6 +10,7 @@
 #include <math.h>
 
 #include "compare/rows/rows.h"
+#include "model/threshold.h"
 
 /* Steps of the differences, as shares of d and of the contact offset: large enough to swamp the
  * error of a draft solve, and away from the wall. */
@@ -206,7 +207,11 @@ static void take_positions(cf_comparison *c, cf_row *row)
         else if (isnan(row->d_c))
             note(c, row, "no d_c: the centre is stable for small objects only");
         else if (threshold->count > 1)
-            note(c, row, "stability changes at several sizes: d_c is the largest");
+            note(c, row,
+                 "stability changes at several sizes: d_c is the smallest that is stable above");
+        if (row->problem.Re > CF_TRUSTED_RE)
+            note(c, row,
+                 cf_comparison_text(c, "d_c is not validated above Re = %d", CF_TRUSTED_RE));
     }
     if ((answer = cf_solved(row->linear_threshold)))
         row->d_c_linear = answer->threshold.d_c;
