@@ -119,12 +119,17 @@ CF_VECTORISED bool cf_edges_cluster(const cf_edges *edges, int column, cf_cluste
     cf_cluster found = {left, end - 1, g->rows, 0, 0};
     for (int word = left / CF_WORD_CELLS; word <= found.right / CF_WORD_CELLS; word++) {
         uint32_t mask = mask_of(&found, word);
-        for (int row = 0; row < g->rows; row++) {
-            uint32_t bits = edges->bits[(size_t)row * words + word] & mask;
-            found.count += __builtin_popcount(bits);
-            found.top = bits && row < found.top ? row : found.top;
-            found.bottom = bits && row > found.bottom ? row : found.bottom;
-        }
+        const uint32_t *bits = edges->bits + word;
+        int top = 0, bottom = g->rows - 1;
+        while (top <= bottom && !(bits[(size_t)top * words] & mask))
+            top++;
+        if (top > bottom)
+            continue;
+        while (!(bits[(size_t)bottom * words] & mask))
+            bottom--;
+        for (int row = top; row <= bottom; row++)
+            found.count += __builtin_popcount(bits[(size_t)row * words] & mask);
+        found.top = cf_min(found.top, top), found.bottom = cf_max(found.bottom, bottom);
     }
     *cluster = found;
     return true;

@@ -30,7 +30,8 @@ bool cf_is_video(const cf_movie *movie)
 /* Multiples of an irrational number, less their whole part, spread evenly and never repeat. */
 static double scattered(int index, double irrational)
 {
-    return fmod(index * irrational, 1);
+    double multiple = index * irrational;
+    return multiple - (double)(long)multiple;
 }
 
 /* One frame from each of `count` equal parts, at a varying place so that a periodic train is met
