@@ -47,7 +47,8 @@ static double sightings_wanted(const cf_ground *ground, float radius)
 
 static float stretch_of(const cf_rim *rim)
 {
-    return rim->outline.terms[cf_cosine_term(2)] / rim->outline.terms[0];
+    const float *second = rim->outline.terms + cf_cosine_term(2);
+    return sqrtf(second[0] * second[0] + second[1] * second[1]) / rim->outline.terms[0];
 }
 
 void cf_tally_make_plans(const cf_ground *ground, const cf_rim *rims, long count, double thinning,
@@ -153,6 +154,22 @@ static void add_pixel(const tallying *p, const run *r, int i, int x, int y)
     p->tally->bins[angle][(int)depth].place += (int64_t)(depth * CF_TALLY_ONE);
 }
 
+static bool is_near(const cf_ground *g, const cf_outline *outline, const cf_rim *other,
+                    float window)
+{
+    return cf_outline_outside(&other->outline, &g->channel, outline->x, outline->y) <
+           cf_outline_reach(outline) + outline->straight + 2 * window;
+}
+
+/* Whether half or more of a frame's rims are near the next. */
+static bool is_packed(const cf_ground *g, const cf_rim *rims, long count, float window)
+{
+    long near = 0;
+    for (long i = 1; i < count; i++)
+        near += is_near(g, &rims[i - 1].outline, &rims[i], window);
+    return near > 0 && 2 * near >= count - 1;
+}
+
 void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims, long count,
                   const cf_rim *rim)
 {
@@ -166,18 +183,20 @@ void cf_tally_add(cf_tally *tally, const cf_rim_scene *scene, const cf_rim *rims
     /* The rims run from left to right. */
     for (int k = 0; k < 2; k++) {
         long index = rim - rims + (k ? 1 : -1);
-        if (index >= 0 && index < count &&
-            cf_outline_outside(&rims[index].outline, &g->channel, outline->x, outline->y) <
-                outer + window)
+        if (index >= 0 && index < count && is_near(g, outline, &rims[index], window))
             p.near[k] = &rims[index];
     }
+    /* In a packed train, a side without a neighbour has one that was not found, as at the ends. */
+    bool packed = is_packed(g, rims, count, window);
+    int left = packed && !p.near[0] ? cf_max((int)outline->x, 0) : 0;
+    int right = cf_min(packed && !p.near[1] ? (int)outline->x : g->width, g->width - 1);
     for (int y = cf_max((int)(outline->y - outer), 0);
          y <= cf_min((int)(outline->y + outer), g->height - 1); y++) {
         float dy = (float)y - outline->y, half = sqrtf(cf_maxf(outer * outer - dy * dy, 0));
         float hole = sqrtf(cf_maxf(inner * inner - dy * dy, 0));
         run r;
-        for (int x = cf_max((int)(outline->x - half), 0), start = -RUN;
-             x <= cf_min((int)(outline->x + half), g->width - 1); x++) {
+        for (int x = cf_max((int)(outline->x - half), left), start = -RUN;
+             x <= cf_min((int)(outline->x + half), right); x++) {
             if (fabsf((float)x - outline->x) < hole) {
                 x = (int)(outline->x + hole);
                 continue;

@@ -11,6 +11,18 @@
 static const double WALL_PX = 1, WALL_SHARE = 0.03;
 /* A plug is longer than the bore by more than errors of measurement. */
 static const double PLUG_LENGTH = 1.02;
+/* An outline that holds two objects is more deformed than its peers by this much, plus this many
+ * times their scatter. */
+static const double MERGED_DEFORMATION = 0.05, MERGED_SURELY = 5;
+/* A peer is smaller by at most this factor: that of two spheres end to end, with some margin. */
+static const double PAIR_RATIO = 1.5;
+/* An outline that is longer than this share of the bore may have its shape from the flow. */
+static const double FREE_LENGTH = 0.6;
+
+enum {
+    MERGING_PX = 12, /* two round objects merge into one outline only below this radius */
+    PEERS = 255      /* sightings that stand for all in a median */
+};
 
 static unsigned size_flags(const cf_analysis *a, const cf_body *body)
 {
@@ -53,6 +65,50 @@ static void measure_bodies(cf_analysis *a, const cf_fan *fan, cf_mark *marks)
     }
 }
 
+/* The deformation above which an outline of this radius holds two of its peers; NAN without any. */
+static double merged_above(const cf_analysis *a, double radius)
+{
+    double deformations[PEERS];
+    long count = 0;
+    for (long i = 0; i < a->sighting_count; i += 1 + a->sighting_count / PEERS) {
+        const cf_sighting *peer = &a->sightings[i];
+        if (!peer->flags && peer->radius_px < radius + 1 && PAIR_RATIO * peer->radius_px > radius)
+            deformations[count++] = peer->deformation;
+    }
+    double usual = cf_median(deformations, count);
+    return usual + MERGED_DEFORMATION + MERGED_SURELY * cf_spread(deformations, count, usual);
+}
+
+/* Small objects that overlap show as one oval, which would pass for a larger size. */
+static void find_merged(cf_analysis *a, cf_mark *marks)
+{
+    double limits[MERGING_PX];
+    for (int radius = 0; radius < CF_COUNT(limits); radius++)
+        limits[radius] = merged_above(a, radius + 0.5);
+    for (long i = 0; i < a->sighting_count; i++) {
+        cf_sighting *s = &a->sightings[i];
+        marks[i].merged = s->radius_px < MERGING_PX && s->deformation > limits[(int)s->radius_px] &&
+                          a->sighting_details[i].length < FREE_LENGTH * 2 * a->lens.radius;
+        s->flags |= marks[i].merged ? CF_FLAG_OVERLAPPING : 0;
+    }
+}
+
+/* Whether a mark that joined no track lies inside a larger one that did. It is then a ghost: dust
+ * or an error of the background, seen through the object. */
+static bool is_ghost(const cf_tracking *t, const cf_mark *mark)
+{
+    if (mark->track >= 0)
+        return false;
+    const cf_mark *other = mark;
+    while (other > t->marks && other[-1].frame == mark->frame)
+        other--;
+    for (; other < t->marks + t->count && other->frame == mark->frame; other++)
+        if (other->track >= 0 && other->radius > mark->radius &&
+            hypot(other->z - mark->z, other->offset - mark->offset) < other->radius)
+            return true;
+    return false;
+}
+
 static double nominal_tick(const cf_record *record, long frame)
 {
     return (record->moments[frame].time_s - record->moments[0].time_s) * record->facts.fps;
@@ -66,8 +122,10 @@ static void take_links(cf_analysis *a, const cf_tracking *t)
     a->sighting_count = 0;
     for (long i = 0; i < t->count; i++) {
         const cf_mark *mark = &t->marks[i];
-        if (!cf_mark_counts(mark)) {
-            a->rejections[mark->stuck ? CF_REJECT_STUCK : CF_REJECT_REPEATED]++;
+        if (mark->stuck || mark->repeated || is_ghost(t, mark)) {
+            a->rejections[mark->stuck      ? CF_REJECT_STUCK
+                          : mark->repeated ? CF_REJECT_REPEATED
+                                           : CF_REJECT_INNER]++;
             continue;
         }
         a->sighting_details[a->sighting_count] = a->sighting_details[i];
@@ -104,6 +162,7 @@ cf_status cf_results_sightings(cf_analysis *a, cf_error *error)
         tracking.ticks[frame] = nominal_tick(&a->record, frame);
     cf_fan_spread(fan, CF_RAYS_LEAST);
     measure_bodies(a, fan, tracking.marks);
+    find_merged(a, tracking.marks);
     tracking.count = a->sighting_count;
     CF_STEP(cf_track(&tracking, error));
     take_links(a, &tracking);

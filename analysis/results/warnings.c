@@ -18,6 +18,10 @@ static const double CLEAR_D = 0.6;
  */
 static const double UNLINKED_SHARE = 0.25, UNMEASURED_SHARE = 1;
 
+#define STROBED_ADVICE                                                                             \
+    "a regular train also seems to stand if it advances one spacing a frame: then change the "     \
+    "frame rate"
+
 typedef struct {
     cf_analysis *analysis;
     bool failed;
@@ -97,14 +101,14 @@ static void about_finds(writer *w)
              a->rejections[CF_REJECT_SIZE]);
     else if (a->sighting_count == 0 && a->rejections[CF_REJECT_STUCK] > 0)
         warn(w, "no objects were found but for stuck ones and dust, which stay in place; check "
-                "that the liquid flows");
+                "that the liquid flows; " STROBED_ADVICE);
     else if (a->sighting_count == 0 &&
              unmeasured + a->rejections[CF_REJECT_CUT] > a->record.facts.frames / 10)
         warn(w, "no objects were found: something moves, but it has no closed rim within the view; "
                 "plugs may be longer than the view, or the walls in overlay.png may be wrong");
     else if (a->sighting_count == 0)
         warn(w, "no objects were found: nothing moves between the walls; check them in "
-                "overlay.png, and give --walls if they are wrong");
+                "overlay.png, and give --walls if they are wrong; " STROBED_ADVICE);
     else if (a->object_count == 0)
         warn(
             w,
@@ -121,11 +125,24 @@ static void about_finds(writer *w)
              "many shapes (%ld) had no closed rim and were not measured; see overlay.png for "
              "objects that were missed",
              unmeasured);
+    if (a->sighting_count > 0 && a->rejections[CF_REJECT_STUCK] > a->sighting_count)
+        warn(w, "most sightings (%ld) stay in place and were left out as stuck; " STROBED_ADVICE,
+             a->rejections[CF_REJECT_STUCK]);
     if (left_out > 0)
         warn(w,
              "%ld objects of an odd size were left out of the statistics; they have no size_class "
              "in objects.csv",
              left_out);
+}
+
+/* The plugs with d >= 1 that are shorter than the distance between the walls. */
+static long count_too_large(const cf_analysis *a)
+{
+    long count = 0;
+    for (long k = 0; k < a->object_count; k++)
+        count += a->objects[k].flags & CF_FLAG_PLUG && a->objects[k].d >= 1 &&
+                 a->object_details[k].length < 2 * a->lens.radius;
+    return count;
 }
 
 static void about_flags(writer *w)
@@ -143,7 +160,12 @@ static void about_flags(writer *w)
              "%ld objects reach through the wall, so the bore or the walls are wrong; check --bore "
              "and --pixel-size, and the walls in overlay.png, or give --walls",
              count);
-    if ((count = cf_results_flagged(a, CF_FLAG_PLUG)))
+    if ((count = count_too_large(a)))
+        warn(w,
+             "%ld objects have d >= 1 only because the stated bore, %.4g um, is less than the %.4g "
+             "um between the walls; --bore or --pixel-size is wrong",
+             count, a->bore_um, cf_results_measured_bore_um(a));
+    if ((count = cf_results_flagged(a, CF_FLAG_PLUG) - count))
         warn(w,
              "%ld objects are plugs, longer than the bore or with d >= 1; they were measured, but "
              "lie outside the model; if they look smaller than that, check --bore and --pixel-size",

@@ -24,4 +24,8 @@ cf_status cf_background_uncover(const cf_stack *stack, const cf_channel *channel
                                 const cf_cover *covers, long count, float margin,
                                 cf_image background, cf_error *error);
 
+/* Fills in the bands along the axis that the covers never bare. Returns whether there are any. */
+bool cf_background_bridge(const cf_stack *stack, const cf_channel *channel, const cf_cover *covers,
+                          long count, float margin, cf_image background);
+
 #endif

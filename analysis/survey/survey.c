@@ -198,6 +198,26 @@ static cf_status try_blurred(const cf_stack *stack, cf_ground *ground, census *c
     return CF_OK;
 }
 
+static float cover_margin(const cf_ground *ground)
+{
+    return 3 * ground->look.step_along;
+}
+
+static bool bridge(const cf_stack *stack, cf_ground *ground, const census *c)
+{
+    return cf_background_bridge(stack, &ground->channel, c->covers, c->count, cover_margin(ground),
+                                ground->background);
+}
+
+/* Takes the objects that were found out of the background. */
+static cf_status uncover(const cf_stack *stack, cf_ground *ground, const census *c, cf_error *error)
+{
+    CF_TRY(cf_background_uncover(stack, &ground->channel, c->covers, c->count, cover_margin(ground),
+                                 ground->background, error));
+    bridge(stack, ground, c);
+    return CF_OK;
+}
+
 /* Objects that hardly move are part of the background in time, and leave only ghosts. */
 static cf_status try_still(const cf_stack *stack, cf_ground *ground, census *best, cf_error *error)
 {
@@ -214,6 +234,12 @@ static cf_status try_still(const cf_stack *stack, cf_ground *ground, census *bes
     CF_STEP(cf_ground_derive(ground, error));
     CF_STEP(take_census(stack, ground, 1, &trial, error));
     CF_STEP(adapt(stack, ground, &trial, error));
+    /* A row of objects leaves dark lines along its sides. */
+    if (trial.merit > best->merit && explains_less(&trial, (1 + EXPLAINED) / 2)) {
+        CF_STEP(uncover(stack, ground, &trial, error));
+        CF_STEP(cf_ground_derive(ground, error));
+        CF_STEP(take_census(stack, ground, 1, &trial, error));
+    }
     /* Stuck objects add to the merit too, so they must also halve what is unexplained. */
     if (trial.merit > IMPROVEMENT * best->merit + 0.5 &&
         2 * (1 - trial.explained / trial.edges) < 1 - best->explained / (best->edges + 1)) {
@@ -258,7 +284,7 @@ done:
     return status;
 }
 
-static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+static cf_status try_looks(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
 {
     CF_TRY(take_census(stack, ground, 1, c, error));
     CF_TRY(adapt(stack, ground, c, error));
@@ -269,6 +295,18 @@ static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c
     if (leaves_much(c) || ground->look.contrast < FAINT * ground->noise / ground->level)
         CF_TRY(try_rings(stack, ground, c, error));
     return CF_OK;
+}
+
+/* A train that hides a band of the background spoils every look, so they are tried again. */
+static cf_status choose_look(const cf_stack *stack, cf_ground *ground, census *c, cf_error *error)
+{
+    CF_TRY(try_looks(stack, ground, c, error));
+    if (!bridge(stack, ground, c))
+        return CF_OK;
+    CF_TRY(uncover(stack, ground, c, error));
+    ground->look = (cf_look){.step_along = 1, .step_across = 1};
+    CF_TRY(cf_ground_derive(ground, error));
+    return try_looks(stack, ground, c, error);
 }
 
 /* Learns the commonest object from the rims that are alone in their clusters. */
@@ -363,8 +401,7 @@ cf_status cf_survey_run(cf_movie *movie, const cf_settings *settings, long first
     CF_STEP(lay_ground(&stack, ground, error));
     CF_STEP(choose_look(&stack, ground, &found, error));
     if (found.count > 0) {
-        CF_STEP(cf_background_uncover(&stack, &ground->channel, found.covers, found.count,
-                                      3 * ground->look.step_along, ground->background, error));
+        CF_STEP(uncover(&stack, ground, &found, error));
         cf_walls_refine(ground->background, &ground->channel);
         CF_STEP(cf_ground_derive(ground, error));
         if (ground->look.ring_most == 0)

@@ -25,6 +25,8 @@ static const double TIMEKEEPER_PX = 1.5, ON_TIME = 0.12;
 
 /* Its vote is halved by a miss of this many pixels plus this share of a step. */
 static const double PUNCTUAL_PX = 0.3, PUNCTUAL = 0.015;
+/* One set of matches is surely the worse if it is this much more unlike, in all. */
+static const double UNLIKER = 3;
 /* The steps of a new track differ by no more than this many pixels plus this share. */
 static const double EVEN_PX = 2, EVEN = 0.1;
 
@@ -96,6 +98,27 @@ static double on_time(const linker *l, long previous, long frame, double tick)
     return votes;
 }
 
+/* Whether the sightings near where the tracks should be are more like them than those are that a
+ * frame so `late` would give them. Then the clock or the flow only wavers, and the others are
+ * further members of a train. */
+static bool only_wavers(const linker *l, long previous, long frame, int late)
+{
+    const cf_tracking *t = l->tracking;
+    double excess = 0;
+    for (const track *one = l->tracks; one < l->tracks + l->count; one++) {
+        const cf_mark *match[2] = {NULL, NULL};
+        for (int k = 0; k < 2 && one->last.frame == previous; k++) {
+            cf_mark expected;
+            double travel = expect(t, one, t->ticks[frame] + k * late, &expected);
+            match[k] = cf_best_match(t, frame, &expected, travel);
+        }
+        if (match[0] && match[1])
+            excess += cf_unlikeness(t, &one->last, match[1], NULL) -
+                      cf_unlikeness(t, &one->last, match[0], NULL);
+    }
+    return excess > UNLIKER;
+}
+
 /* By how many frame intervals the frame is later than its time says. */
 static int lateness(const linker *l, long frame)
 {
@@ -116,7 +139,7 @@ static int lateness(const linker *l, long frame)
         if (votes > most)
             most = votes, best = late;
     }
-    return best;
+    return best && only_wavers(l, previous, frame, best) ? 0 : best;
 }
 
 static int cheapest_first(const void *a, const void *b)

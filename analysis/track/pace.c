@@ -245,6 +245,8 @@ static void settle(const cf_tracking *t, const rival *rivals, int count, cf_pace
     pace->possible[1] = pace->speed < -MOVING_PX ? STANDING * pace->speed : INFINITY;
     for (int k = 0; k < count; k++) {
         double middle = (rivals[k].speed + pace->speed) / 2;
+        pace->strobed |= fabs(rivals[k].speed) < CF_STUCK_PX &&
+                         fabs(rivals[k].speed) < STANDING * fabs(pace->speed);
         if (rivals[k].speed < pace->speed)
             pace->possible[0] = fmax(pace->possible[0], middle);
         if (rivals[k].speed > pace->speed)
@@ -311,6 +313,17 @@ static long take_samples(evidence *e, double least, double most, bool cut_too)
         total = seen;
     }
     return total;
+}
+
+cf_status cf_is_strobed(const cf_tracking *t, bool *strobed, cf_error *error)
+{
+    evidence e = {.tracking = t, .wait_most = 1.5 * usual_wait(t)};
+    cf_pace pace = {0};
+    take_samples(&e, 0, INFINITY, false);
+    bool ok = find_pace(&e, &pace);
+    free(e.triples);
+    *strobed = pace.strobed;
+    return ok ? CF_OK : cf_no_memory(error);
 }
 
 static bool stands(const cf_tracking *t, double speed, double main_speed)

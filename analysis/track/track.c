@@ -15,7 +15,6 @@ static const double ALIKE_PX = 0.012;
 static const double STUCK_SHARE = 0.25, STUCK_ACROSS_PX = 6;
 
 enum {
-
     STUCK_UNSEEN = 12 /* frames for which a stuck object may be hidden */
 };
 
@@ -134,6 +133,7 @@ cf_status cf_track(cf_tracking *t, cf_error *error)
 {
     cf_pace paces[CF_PACES_MOST];
     cf_status status;
+    bool strobed;
     t->first = calloc(t->frames + 1, sizeof *t->first);
     t->repeats = calloc(t->frames, sizeof *t->repeats);
     if (!t->first || !t->repeats)
@@ -145,7 +145,10 @@ cf_status cf_track(cf_tracking *t, cf_error *error)
     for (long frame = 0; frame < t->frames; frame++)
         t->first[frame + 1] += t->first[frame];
     find_copies(t);
-    find_stuck(t);
+    take_out_repeats(t);
+    CF_STEP(cf_is_strobed(t, &strobed, error));
+    if (!strobed)
+        find_stuck(t);
     take_out_repeats(t);
     CF_STEP(cf_find_paces(t, paces, error));
 

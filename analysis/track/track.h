@@ -11,6 +11,7 @@ typedef struct {
     long frame;
     double z, offset, radius; /* z runs to the right */
     bool cut;
+    bool merged;          /* two objects in one outline, which is neither's place */
     bool stuck, repeated; /* either takes it out */
     bool ambiguous;
     long track; /* -1 for none; tracks are numbered as they begin, with gaps */
@@ -41,7 +42,7 @@ cf_status cf_track(cf_tracking *tracking, cf_error *error);
 
 static inline bool cf_mark_counts(const cf_mark *mark)
 {
-    return !mark->stuck && !mark->repeated;
+    return !mark->stuck && !mark->repeated && !mark->merged;
 }
 
 /* The next frame, either way, that is no copy; -1 if there is none. */
@@ -68,12 +69,16 @@ typedef struct {
     double unlikeness_most;       /* of the sightings that start a track */
     int chain;                    /* sightings that start a track; 0 if nothing can be linked */
     bool ambiguous;
+    bool strobed; /* a train that advances whole spacings a frame, and so seems to stand */
     bool uniform; /* all move so nearly at `speed` that a lone sighting keeps time */
 } cf_pace;
 
 enum {
     CF_PACES_MOST = 8
 };
+
+/* Whether what seems to stand is a train whose members take each other's places. */
+cf_status cf_is_strobed(const cf_tracking *tracking, bool *strobed, cf_error *error);
 
 /* Stores a pace for each size, from small to large, and sets the direction if it is not given. */
 cf_status cf_find_paces(cf_tracking *tracking, cf_pace paces[CF_PACES_MOST], cf_error *error);

@@ -159,7 +159,8 @@ test_verdict test_paint_and_measure(const test_painting *p, const cf_settings *e
         double side = p->both_sides && count % 2 ? -1 : 1;
         bodies[count] = (body){start, side * p->offset + gsl_ran_gaussian(random, p->scatter),
                                p->radius + gsl_ran_gaussian(random, p->scatter) * p->radius / 26};
-        start += p->spacing + 5 * gsl_ran_gaussian(random, p->scatter);
+        start += (p->pair_gap > 0 && count % 6 == 0 ? p->pair_gap : p->spacing) +
+                 5 * gsl_ran_gaussian(random, p->scatter);
     }
     for (int frame = 0; frame < p->frames; frame++) {
         paint_frame(p, bodies, count, frame, picture);

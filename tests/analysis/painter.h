@@ -23,7 +23,8 @@ typedef struct {
     int width, height, frames, seed;
     double bore, wall_width, wall_depth, glass_depth, slope;
     double radius, offset, speed, spacing;
-    double scatter; /* of the radius, the offset and the gaps */
+    double scatter;  /* of the radius, the offset and the gaps */
+    double pair_gap; /* if not 0, the gap after every sixth object */
     bool both_sides;
     test_rim rim;
     double rim_width, rim_depth, interior;

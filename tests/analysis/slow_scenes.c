@@ -89,8 +89,9 @@ static void assert_painting(const test_painting *p, double radius_rms, const cha
     cf_analysis_free(v.analysis);
     require(v.found == v.expected && v.found > 0 && v.surplus == 0 && v.radius_rms <= radius_rms &&
                 v.offset_rms <= 0.05 && v.velocity_rms <= VELOCITY_RMS,
-            "%s: found %ld/%ld, surplus %ld, radius %.3f, offset %.3f, velocity %.5f", what,
-            v.found, v.expected, v.surplus, v.radius_rms, v.offset_rms, v.velocity_rms);
+            "%s: found %ld/%ld, surplus %ld, radius %.3f (%+.3f), offset %.3f, velocity %.5f", what,
+            v.found, v.expected, v.surplus, v.radius_rms, v.radius_bias, v.offset_rms,
+            v.velocity_rms);
 }
 
 static void rims_of_any_profile_give_their_outer_edge(void **state)
@@ -127,6 +128,8 @@ static void crowded_and_odd_objects_are_found(void **state)
     VARIATION(p.subtracts = true, p.radius = 42.7, p.offset = 0, p.scatter = 0.1);
     VARIATION(p.spacing = 52.5, p.scatter = 0.02, p.speed = 9);
     VARIATION(p.spacing = 53, p.scatter = 0.05, p.rim = TEST_RIM_SPOT, p.rim_depth = 0.9);
+    VARIATION(p.spacing = 53, p.scatter = 0.03, p.rim = TEST_RIM_SPOT, p.rim_depth = 0.9,
+              p.rim_width = 8, p.offset = 14);
     VARIATION(p.radius = 4.5, p.offset = 39, p.spacing = 40, p.scatter = 0.2);
     VARIATION(p.interior = -0.3);
     VARIATION(p.interior = 0.4);
@@ -135,6 +138,31 @@ static void crowded_and_odd_objects_are_found(void **state)
     VARIATION(p.noise = 0);
     VARIATION(p.speed = 0.8, p.frames = 150);
     VARIATION(p.frames = 3);
+}
+
+static void a_train_that_advances_one_spacing_a_frame_is_followed(void **state)
+{
+    const double gap_scatters[] = {0.004, 0.012, 0.038};
+    for (int k = 0; k < CF_COUNT(gap_scatters); k++) {
+        cf_scene scene = test_scene("train", 84 + k);
+        scene.speed_px = scene.spacing * scene.d * scene.bore_um / scene.pixel_size_um;
+        scene.gap_scatter = gap_scatters[k], scene.frames = 50;
+        assert_true(run_scene(&scene).radius_rms_px <= radius_target(&scene));
+    }
+}
+
+static void bubbles_that_touch_keep_their_radius(void **state)
+{
+    const double spacings[] = {1, 1.02, 1.05, 1.02};
+    for (int k = 0; k < CF_COUNT(spacings); k++) {
+        cf_scene scene = test_scene("bubbles", 20 + k);
+        if (k == 3) /* and the walls too */
+            scene.d = 0.95, scene.eps = 0;
+        scene.spacing = spacings[k], scene.gap_scatter = 0.003, scene.frames = 50;
+        test_score s = run_scene(&scene);
+        require(s.radius_rms_px <= radius_target(&scene), "spacing %g: %s", spacings[k],
+                test_score_text(&s));
+    }
 }
 
 /* The scene's d, eps and V are the means of the populations that its objects are drawn from. */
@@ -171,6 +199,8 @@ int main(void)
         cmocka_unit_test(rims_of_any_profile_give_their_outer_edge),
         cmocka_unit_test(other_walls_are_found),
         cmocka_unit_test(crowded_and_odd_objects_are_found),
+        cmocka_unit_test(a_train_that_advances_one_spacing_a_frame_is_followed),
+        cmocka_unit_test(bubbles_that_touch_keep_their_radius),
         cmocka_unit_test(two_standard_errors_cover_the_truth),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -149,7 +149,8 @@ static void doubts_are_flagged_and_warned_of(void **state)
     assert_warns("plugs", NULL, "outside the model", CF_FLAG_PLUG);
     assert_warns("refraction", NULL, "--index-liquid", 0);
     assert_warns("drops", test_settings("bore", "140", NULL), "from the stated 140 um", 0);
-    assert_warns("drops", test_settings("bore", "85", NULL), "d >= 1", CF_FLAG_PLUG);
+    assert_warns("drops", test_settings("bore", "85", NULL), "d >= 1 only because the stated bore",
+                 CF_FLAG_PLUG);
     assert_warns("drops", test_settings("walls", "55,170", NULL), "through the wall",
                  CF_FLAG_THROUGH_WALL);
     assert_warns("drops", test_settings("flow_rate", "5", NULL), "outside the possible 0 to 2.1",
@@ -173,6 +174,29 @@ static void a_train_of_equals_is_ambiguous_without_the_flow_rate(void **state)
             assert_relative(cf_analysis_size_class(v.analysis, 0)->V, 78.3 / 50, 1e-4);
         cf_analysis_free(v.analysis);
     }
+}
+
+static void a_train_that_cannot_be_told_from_standing_is_named(void **state)
+{
+    test_painting p = test_plain_painting();
+    p.scatter = 0, p.speed = p.spacing, p.frames = 30;
+    test_verdict v = test_paint_and_measure(&p, NULL);
+    assert_null(cf_analysis_object(v.analysis, 0));
+    assert_contains(warnings_of(v.analysis), "one spacing a frame");
+    cf_analysis_free(v.analysis);
+}
+
+static void small_objects_that_merge_make_no_size_of_their_own(void **state)
+{
+    test_painting p = test_plain_painting();
+    p.radius = 5, p.spacing = 60, p.scatter = 0.2, p.pair_gap = 6.5;
+    test_verdict v = test_paint_and_measure(&p, NULL);
+    assert_null(cf_analysis_size_class(v.analysis, 1));
+    const cf_object *object;
+    for (long k = 0; (object = cf_analysis_object(v.analysis, k)); k++)
+        assert_near(object->radius_um, p.radius, 0.25);
+    assert_true(cf_analysis_size_class(v.analysis, 0)->n_objects > 15);
+    cf_analysis_free(v.analysis);
 }
 
 static void objects_on_both_sides_are_not_called_centred(void **state)
@@ -279,6 +303,8 @@ int main(void)
         cmocka_unit_test(a_damaged_state_is_refused),
         cmocka_unit_test(doubts_are_flagged_and_warned_of),
         cmocka_unit_test(a_train_of_equals_is_ambiguous_without_the_flow_rate),
+        cmocka_unit_test(a_train_that_cannot_be_told_from_standing_is_named),
+        cmocka_unit_test(small_objects_that_merge_make_no_size_of_their_own),
         cmocka_unit_test(objects_on_both_sides_are_not_called_centred),
         cmocka_unit_test(a_range_of_frames_keeps_their_numbers_and_times),
         cmocka_unit_test(wrong_settings_name_their_flag),

@@ -17,6 +17,7 @@ typedef struct {
     int direction;
     double mean_speed;
     double dropped, inserted, replaced, hidden; /* shares of frames, and of sightings */
+    double jitter; /* of the moment at which a frame is taken, in intervals */
     bool stuck;
     int seed;
 } train;
@@ -59,6 +60,7 @@ static void link_train(const train *t, film *f)
                 : !copy && luck < t->inserted + t->replaced + t->dropped ? 2
                                                                          : 1;
         f->ticks[frame] = (double)frame, f->true_ticks[frame] = (double)tick;
+        double moment = (double)tick + t->jitter * sin(2.4 * (double)tick);
         for (long i = before; copy && i < first; i++) {
             add_mark(f, f->marks[i], f->member[i]);
             f->marks[f->tracking.count - 1].frame = frame;
@@ -67,7 +69,7 @@ static void link_train(const train *t, film *f)
             cf_mark mark =
                 k < MEMBERS ? members[k] : (cf_mark){.z = 55, .offset = -40, .radius = 30};
             mark.frame = frame;
-            mark.z += (k < MEMBERS ? t->speed * (double)tick : 0) + gsl_ran_gaussian(random, 0.02);
+            mark.z += (k < MEMBERS ? t->speed * moment : 0) + gsl_ran_gaussian(random, 0.02);
             if (fabs(mark.z) > REACH || (k == MEMBERS && !t->stuck) ||
                 gsl_rng_uniform(random) < t->hidden)
                 continue;
@@ -107,7 +109,7 @@ static void assert_linked(const train *t, bool ambiguous)
 
 static void small_differences_settle_a_train(void **state)
 {
-    const double speeds[] = {4, 35, 60, 97, 130, -60, -145};
+    const double speeds[] = {4, 35, 60, 97, 130, -60, -145, 100, -100};
     for (int k = 0; k < CF_COUNT(speeds); k++)
         assert_linked(&(train){speeds[k], 0.1, .seed = k}, false);
 }
@@ -129,6 +131,13 @@ static void dropped_and_repeated_frames_mend_the_clock(void **state)
                       false);
 }
 
+static void a_wavering_clock_drops_no_frame(void **state)
+{
+    const double speeds[] = {14, 19.5, 24.3};
+    for (int k = 0; k < CF_COUNT(speeds); k++)
+        assert_linked(&(train){speeds[k], 0.3, .jitter = 0.05, .seed = k}, false);
+}
+
 static void tracks_bridge_gaps_and_pass_what_is_stuck(void **state)
 {
     for (int seed = 0; seed < 6; seed++)
@@ -141,6 +150,7 @@ int main(void)
         cmocka_unit_test(small_differences_settle_a_train),
         cmocka_unit_test(identical_members_need_the_flow_rate),
         cmocka_unit_test(dropped_and_repeated_frames_mend_the_clock),
+        cmocka_unit_test(a_wavering_clock_drops_no_frame),
         cmocka_unit_test(tracks_bridge_gaps_and_pass_what_is_stuck),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
