@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "analysis/numbers.h"
+#include "analysis/parallel.h"
 #include "analysis/results/results.h"
 #include "analysis/track/track.h"
 #include "analysis/view.h"
+#include "common/setting_table.h"
 
 /* An object may seem to reach this far into a wall, in pixels and as a share of the bore's radius,
  * by errors of measurement or of the stated bore. */
@@ -21,7 +23,8 @@ static const double FREE_LENGTH = 0.6;
 
 enum {
     MERGING_PX = 12, /* two round objects merge into one outline only below this radius */
-    PEERS = 255      /* sightings that stand for all in a median */
+    PEERS = 255,     /* sightings that stand for all in a median */
+    BATCH = 512      /* outlines that are worth handing to a thread */
 };
 
 static unsigned size_flags(const cf_analysis *a, const cf_body *body)
@@ -32,8 +35,39 @@ static unsigned size_flags(const cf_analysis *a, const cf_body *body)
     return (plug ? CF_FLAG_PLUG : 0) | (through ? CF_FLAG_THROUGH_WALL : 0);
 }
 
+/* The body of each outline in the record. */
+typedef struct {
+    const cf_analysis *analysis;
+    cf_fan fan;
+    cf_body bodies[];
+} body_list;
+
+/* An outline's centre, along the channel and below its axis. */
+static void locate(const cf_record *record, const cf_seen *seen, double *along, double *below)
+{
+    const cf_channel *channel = &record->facts.channel;
+    double x = seen->outline.x - channel->x;
+    double y = seen->outline.y - channel->y - record->moments[seen->frame].dy;
+    *along = x * channel->cos + y * channel->sin;
+    *below = y * channel->cos - x * channel->sin;
+}
+
+static cf_status measure_batch(void *shared, int thread, long batch, cf_error *error)
+{
+    (void)thread, (void)error;
+    body_list *list = shared;
+    const cf_record *record = &list->analysis->record;
+    for (long i = batch * BATCH; i < (batch + 1) * BATCH && i < record->facts.seen; i++) {
+        double along, below;
+        locate(record, &record->seen[i], &along, &below);
+        list->bodies[i] =
+            cf_body_of(&record->seen[i].outline, (float)below, &list->analysis->lens, &list->fan);
+    }
+    return CF_OK;
+}
+
 /* Fills the sightings but for their place and time, and a mark for each. */
-static void measure_bodies(cf_analysis *a, const cf_fan *fan, cf_mark *marks)
+static void take_bodies(cf_analysis *a, const cf_body *bodies, cf_mark *marks)
 {
     const cf_channel *channel = &a->record.facts.channel;
     double least = cf_settings_number(a->settings, "radius_min") / a->pixel_size_um;
@@ -41,18 +75,16 @@ static void measure_bodies(cf_analysis *a, const cf_fan *fan, cf_mark *marks)
     double to_centre = ((a->record.facts.height - 1) / 2.0 - channel->y) * channel->sin;
     for (long i = 0; i < a->record.facts.seen; i++) {
         const cf_seen *seen = &a->record.seen[i];
-        const cf_moment *moment = &a->record.moments[seen->frame];
-        double x = seen->outline.x - channel->x;
-        double y = seen->outline.y - channel->y - moment->dy;
-        cf_body body =
-            cf_body_of(&seen->outline, (float)(y * channel->cos - x * channel->sin), &a->lens, fan);
+        cf_body body = bodies[i];
+        double along, below;
+        locate(&a->record, seen, &along, &below);
         if (!(body.radius > 0) || body.radius < least || body.radius > most) {
             a->rejections[CF_REJECT_SIZE]++;
             continue;
         }
         long k = a->sighting_count++;
         marks[k] = (cf_mark){.frame = seen->frame,
-                             .z = x * channel->cos + y * channel->sin + body.along - to_centre,
+                             .z = along + body.along - to_centre,
                              .offset = -body.below,
                              .radius = body.radius,
                              .cut = seen->flags & CF_FLAG_CUT};
@@ -150,18 +182,21 @@ cf_status cf_results_sightings(cf_analysis *a, cf_error *error)
                             .reach = hypot(facts->width, facts->height) / 2,
                             .direction = cf_results_given_direction(a),
                             .mean_speed = 1000 * a->flow.J_mm_s / (a->pixel_size_um * facts->fps)};
-    cf_fan *fan = malloc(sizeof *fan);
+    body_list *list = malloc(sizeof *list + facts->seen * sizeof(cf_body));
     cf_status status;
     a->sightings = cf_allocate_large((facts->seen + 1) * sizeof *a->sightings);
     a->sighting_details = malloc((facts->seen + 1) * sizeof *a->sighting_details);
-    if (!tracking.marks || !tracking.ticks || !fan || !a->sightings || !a->sighting_details)
+    if (!tracking.marks || !tracking.ticks || !list || !a->sightings || !a->sighting_details)
         CF_STEP(cf_no_memory(error));
     for (int reason = 0; reason < CF_REJECTIONS; reason++)
         a->rejections[reason] = facts->rejections[reason];
     for (long frame = 0; frame < facts->frames; frame++)
         tracking.ticks[frame] = nominal_tick(&a->record, frame);
-    cf_fan_spread(fan, CF_RAYS_LEAST);
-    measure_bodies(a, fan, tracking.marks);
+    list->analysis = a;
+    cf_fan_spread(&list->fan, CF_RAYS_LEAST);
+    CF_STEP(cf_in_parallel(cf_settings_jobs(a->settings), facts->seen / BATCH + 1, measure_batch,
+                           list, error));
+    take_bodies(a, list->bodies, tracking.marks);
     find_merged(a, tracking.marks);
     tracking.count = a->sighting_count;
     CF_STEP(cf_track(&tracking, error));
@@ -169,7 +204,7 @@ cf_status cf_results_sightings(cf_analysis *a, cf_error *error)
 done:
     free(tracking.marks);
     free(tracking.ticks);
-    free(fan);
+    free(list);
     return status;
 }
 

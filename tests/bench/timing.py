@@ -41,8 +41,10 @@ def run(command: Command, folder: Path | None = None) -> Timing:
     """Times one run, start-up included. A failure ends the benchmark with its message."""
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        # A child of this script would inherit its peak memory; one of GNU time's starts afresh.
+        timed = ["/usr/bin/time", "--format", "\n%M", *words]
         start = time.perf_counter()
-        with subprocess.Popen(words, stdout=output, stderr=errors, cwd=folder) as process:
+        with subprocess.Popen(timed, stdout=output, stderr=errors, cwd=folder) as process:
             _, status, usage = os.wait4(process.pid, 0)
         wall_s = time.perf_counter() - start
         output.seek(0)
@@ -50,7 +52,7 @@ def run(command: Command, folder: Path | None = None) -> Timing:
         if status != 0:
             sys.exit(f"failed: {' '.join(words)}\n{output.read()[-2000:]}{errors.read()[-2000:]}")
         cpu_s = usage.ru_utime + usage.ru_stime
-        return Timing(wall_s, cpu_s, usage.ru_maxrss / 1024, output.read())
+        return Timing(wall_s, cpu_s, int(errors.read().split()[-1]) / 1024, output.read())
 
 
 def race(commands: Sequence[Command], repeats: int) -> list[Timing]:
